@@ -1,0 +1,94 @@
+// Each contestant solves a saved system in a fresh process, and returns its median run with the
+// residual that the benchmark found; or undefined if it is not installed.
+import { execFileSync, spawnSync } from "node:child_process";
+import { rmSync } from "node:fs";
+import { availableParallelism } from "node:os";
+import { join } from "node:path";
+import { fileURLToPath } from "node:url";
+import { median, RUNS } from "./report.mjs";
+import { checkAnswer, work } from "./system.mjs";
+
+export const peerPath = (name) => fileURLToPath(new URL(`../peers/${name}`, import.meta.url));
+
+function output(command, args) {
+  const { status, stdout } = spawnSync(command, args, { encoding: "utf8" });
+  return status === 0 ? stdout.trim() : undefined;
+}
+
+export const versions = {
+  PETSc: output("pkg-config", ["--modversion", "petsc"]),
+  SciPy: output("python3", ["-c", "import scipy; print(scipy.__version__)"]),
+};
+
+/** The JSON on the last line that a command prints. */
+export function runJson(command, args, env = {}) {
+  const text = execFileSync(command, args, {
+    encoding: "utf8",
+    env: { ...process.env, ...env },
+    maxBuffer: 2 ** 28,
+  });
+  return JSON.parse(text.trim().split("\n").at(-1));
+}
+
+/** The median of RUNS runs of a command that saves its answer to `system`. */
+export function measure(name, system, command, args, env) {
+  const runs = Array.from({ length: RUNS }, () => {
+    rmSync(system.out, { force: true });
+    return { name, ...runJson(command, args, env), residual: checkAnswer(system) };
+  });
+  return { ...median(runs, (run) => run.seconds), residual: Math.max(...runs.map((run) => run.residual)) };
+}
+
+export function ours(system, method, options = {}, env = {}) {
+  const args = ["--expose-gc", peerPath("krylov.mjs"), JSON.stringify({ system, method, options })];
+  return measure("krylov", system, process.execPath, args, env);
+}
+
+export function scipy(system, method) {
+  if (!versions.SciPy) return undefined;
+  return measure(`SciPy ${method}`, system, "python3", [
+    peerPath("scipy_peer.py"),
+    system.path,
+    system.out,
+    system.field,
+    method,
+  ]);
+}
+
+/** The fastest of the runs that solved their system. */
+export function fastest(runs) {
+  const present = runs.filter(Boolean).sort((a, b) => a.seconds - b.seconds);
+  return present.find((run) => run.residual <= 1e-8) ?? present[0];
+}
+
+export const MPIRUN = [
+  ...(process.getuid?.() === 0 ? ["--allow-run-as-root"] : []),
+  "--oversubscribe",
+  "--mca",
+  "btl",
+  "self,vader",
+];
+
+let petscDriver;
+
+/** PETSc with these options, at the better of one rank and one for each core. */
+export function petsc(system, options, rankCounts = [...new Set([1, availableParallelism()])]) {
+  if (!versions.PETSc) return undefined;
+  if (!petscDriver) {
+    petscDriver = join(work, "petsc_peer");
+    const flags = output("pkg-config", ["--cflags", "--libs", "petsc"]).split(/\s+/);
+    execFileSync("mpicc", ["-O2", peerPath("petsc_peer.c"), "-o", petscDriver, ...flags]);
+  }
+  const args = [petscDriver, "-file", system.path, "-out", system.out, ...options.split(" ")];
+  return fastest(
+    rankCounts.map((ranks) =>
+      measure(
+        `PETSc, ${ranks} rank${ranks > 1 ? "s" : ""}`,
+        system,
+        "mpirun",
+        [...MPIRUN, "-n", `${ranks}`, ...args],
+        { OPENBLAS_NUM_THREADS: "1" },
+      ),
+    ),
+  );
+}

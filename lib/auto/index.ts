@@ -1,0 +1,1 @@
+export { type MethodName, type SolveOptions, solve } from "./solve.js";

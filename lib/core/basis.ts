@@ -1,0 +1,25 @@
+import type { LinearMap } from "./linear-map.js";
+import type { Vec } from "./space.js";
+
+export const ORTHOGONALIZATIONS = ["auto", "cgs", "cgs2", "mgs", "mgs-selective", "mgs2"] as const;
+export type Orthogonalization = (typeof ORTHOGONALIZATIONS)[number];
+
+/** Column j of a Hessenberg matrix: A v_j = Σ v_i entries[i] + v_{j+1} below. */
+export interface Column {
+  /** Rows 0 to j, interleaved. */
+  readonly entries: number[];
+  /** Real and not negative; exactly 0 when the basis spans an invariant subspace, to rounding. */
+  readonly below: number;
+  /** A size below which an entry of this column is lost in rounding. */
+  readonly noise: number;
+}
+
+/** An orthonormal basis that grows by one product at a time. */
+export interface Basis {
+  /** Begins with the direction of `first`, which it takes over, and returns its norm. */
+  start(first: Vec): number;
+  /** Adds the new direction in A times the last vector. */
+  extend(A: LinearMap): Column;
+  /** Σ v_j y[j], as a new vector. */
+  combine(y: readonly number[]): Vec;
+}

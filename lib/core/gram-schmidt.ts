@@ -1,0 +1,101 @@
+import type { Basis, Column, Orthogonalization } from "./basis.js";
+import { lengthOf, pushReal } from "./interleaved.js";
+import type { LinearMap } from "./linear-map.js";
+import type { Measured, Space, Vec } from "./space.js";
+
+/**
+ * A basis by classical or modified Gram-Schmidt. Vector j is stored times `lengths[j]`, since
+ * dividing by its norm would cost another pass over memory.
+ */
+export class GramSchmidt implements Basis {
+  private stored: Vec[] = [];
+  private lengths: number[] = [];
+  private readonly modified: boolean;
+
+  constructor(
+    private readonly space: Space,
+    private readonly variant: Orthogonalization,
+  ) {
+    this.modified = variant.startsWith("mgs");
+  }
+
+  start(first: Vec): number {
+    this.stored = [first];
+    this.lengths = [this.space.norm(first)];
+    return this.lengths[0];
+  }
+
+  extend(A: LinearMap): Column {
+    const { space, stored, lengths } = this;
+    const w = space.create();
+    const last = stored.length - 1;
+    const product = A.applyAndDots(stored[last], w, this.modified ? [stored[0]] : stored);
+    const size = product.norm / lengths[last];
+    // Until the end, `entries` and `rest` are those of the unit vector along the product.
+    const entries = new Array<number>(stored.length * space.parts).fill(0);
+    let rest = product.norm > 0 ? this.project(w, product, 1 / product.norm, entries) : 0;
+    for (let passes = 1, before = 1; rest > 0 && this.repeats(passes, before, rest, entries); passes++) {
+      before = rest;
+      rest = this.project(w, space.dots(this.modified ? [stored[0]] : stored, w), 1, entries);
+    }
+    stored.push(w);
+    lengths.push(rest);
+    const noise = 10 * space.roundoff;
+    return {
+      entries: entries.map((h) => h * size),
+      below: (rest <= noise ? 0 : rest) * size,
+      noise: noise * size,
+    };
+  }
+
+  combine(y: readonly number[]): Vec {
+    const { space, lengths } = this;
+    const sum = space.create();
+    const coefficients = y.map((value, k) => value / lengths[Math.floor(k / space.parts)]);
+    space.combine(sum, this.stored.slice(0, y.length / space.parts), coefficients);
+    return sum;
+  }
+
+  /** One pass: w becomes `factor` times its part outside the basis. Adds to `entries` and returns ‖w‖. */
+  private project(w: Vec, measured: Measured, factor: number, entries: number[]): number {
+    const { space, stored } = this;
+    if (!this.modified) {
+      return space.combine(w, [w, ...stored], this.subtraction(0, measured, factor, entries)).norm;
+    }
+    let latest = measured;
+    stored.forEach((v, i) => {
+      const coefficients = this.subtraction(i, latest, i === 0 ? factor : 1, entries);
+      latest = space.combine(w, [w, v], coefficients, stored.slice(i + 1, i + 2));
+    });
+    return latest.norm;
+  }
+
+  /** The coefficients of w and of the measured vectors, from vector `first` on, in one subtraction. */
+  private subtraction(first: number, { products }: Measured, factor: number, entries: number[]): number[] {
+    const { parts } = this.space;
+    const coefficients: number[] = [];
+    pushReal(parts, coefficients, factor);
+    for (let k = 0; k < products.length; k++) {
+      const length = this.lengths[first + Math.floor(k / parts)];
+      const h = (factor * products[k]) / length;
+      entries[first * parts + k] += h;
+      coefficients.push(-h / length);
+    }
+    return coefficients;
+  }
+
+  /** Whether to project again, after a pass that shortened the vector from `before` to `rest`. */
+  private repeats(passes: number, before: number, rest: number, entries: number[]): boolean {
+    const { variant, space } = this;
+    if (variant !== "auto") {
+      return (
+        passes === 1 && (variant.endsWith("2") || (variant === "mgs-selective" && 1 + 1e-3 * rest === 1))
+      );
+    }
+    if (passes > 1) return passes < 4 && rest < before / 2 && rest > space.roundoff;
+    // Against an orthonormal basis the parts of a unit vector obey Pythagoras, so the defect shows
+    // both cancellation and lost orthogonality without another look at the vectors.
+    const defect = Math.abs(lengthOf(entries) ** 2 + rest ** 2 - 1) + space.roundoff;
+    return defect > (space.single ? 1e-3 : 1e-11) * rest ** 2;
+  }
+}

@@ -1,0 +1,4 @@
+export type { Operator, OperatorLike } from "./operator.js";
+export type { Progress, SolverOptions } from "./options.js";
+export type { Preconditioner } from "./preconditioner.js";
+export type { SolveResult, Status } from "./result.js";

@@ -1,0 +1,100 @@
+import type { IterationSettings } from "./options.js";
+import type { Status, Stop } from "./result.js";
+import type { Vec } from "./space.js";
+
+/** Below this length a copy costs less than the call that makes it. */
+const SHORT_VECTOR = 4096;
+
+/** Counts a method's steps, reports them, and tells it when to stop. */
+export class Monitor {
+  readonly history: number[] = [];
+  iterations = 0;
+  /** What the method reported in this cycle, if it could not go on. */
+  failure: Stop | undefined;
+  /** The factor by which the method believes that this cycle has reduced the residual. */
+  reduction = 1;
+  /** The best correction that the method has shown in this cycle. */
+  snapshot: { readonly correction: Vec; readonly reduction: number } | undefined;
+  /** Asked after each step; true abandons the method. */
+  givesUp: (() => boolean) | undefined;
+
+  private readonly deadline: number;
+  private startNorm = 1;
+  private startRelative = 1;
+  private target = 0;
+
+  constructor(
+    private readonly settings: IterationSettings,
+    readonly started = performance.now(),
+  ) {
+    this.deadline = started + 1000 * settings.timeLimit;
+  }
+
+  get seconds(): number {
+    return (performance.now() - this.started) / 1000;
+  }
+
+  /** The limit that has been reached, if any. */
+  get limit(): Stop | undefined {
+    if (this.settings.signal?.aborted) return { status: "aborted" };
+    if (this.iterations >= this.settings.maxIterations) return { status: "max-iterations" };
+    if (this.deadline < Infinity && performance.now() >= this.deadline) return { status: "time-limit" };
+    return undefined;
+  }
+
+  get stepsLeft(): number {
+    return this.settings.maxIterations - this.iterations;
+  }
+
+  /** Starts a cycle from a residual of this `norm`, which `history` calls `relative`. It is to shrink by `target`. */
+  begin(norm: number, relative: number, target: number): void {
+    this.startNorm = norm;
+    this.startRelative = relative;
+    this.target = target;
+    this.reduction = 1;
+    this.failure = undefined;
+    this.snapshot = undefined;
+    if (this.iterations === 0) this.history[0] = relative;
+  }
+
+  /** For a method that measures residuals in a norm of its own: that norm of the cycle's first one. */
+  measureFrom(norm: number): void {
+    this.startNorm = norm;
+  }
+
+  /** Whether a residual of this norm would end the cycle. */
+  isContent(norm: number): boolean {
+    return norm <= this.target * this.startNorm;
+  }
+
+  /**
+   * Records one iteration and returns true if the cycle must end. A method whose residuals can rise
+   * passes its `correction` so far, so that a failed solve can return a good one.
+   */
+  step(norm: number, correction?: Vec): boolean {
+    if (!Number.isFinite(norm)) return this.fail("non-finite");
+    this.reduction = norm / this.startNorm;
+    const relativeResidual = this.reduction * this.startRelative;
+    this.history.push(relativeResidual);
+    this.iterations++;
+    this.settings.onProgress?.({ iteration: this.iterations, relativeResidual });
+    if (this.isContent(norm) || this.limit) return true;
+    if (correction) this.remember(correction);
+    if (this.givesUp?.()) return this.fail("stagnated");
+    return false;
+  }
+
+  /** Reports that the method cannot go on; `reason` replaces the usual advice. Returns true, as `step` would. */
+  fail(status: Status, reason?: string): true {
+    this.failure = { status, reason };
+    return true;
+  }
+
+  private remember(correction: Vec): void {
+    const { space } = correction;
+    const gainWorthACopy = space.dimension < SHORT_VECTOR ? 1 : 0.5;
+    if (this.reduction >= gainWorthACopy * (this.snapshot?.reduction ?? 1)) return;
+    if (this.snapshot) space.recycle(this.snapshot.correction);
+    this.snapshot = { correction: space.copy(correction), reduction: this.reduction };
+  }
+}

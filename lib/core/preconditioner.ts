@@ -1,0 +1,139 @@
+import { anything, invalid, isObject, readOptions } from "../checks.js";
+import { KrylovError } from "../errors.js";
+import { type Field, fieldWithParts, PARTS } from "../matrix/vectors.js";
+import { matrices } from "../native/matrices.js";
+import { preconditioners } from "../native/preconditioners.js";
+import { type Handle, runtime } from "../native.js";
+import { type LinearMap, NativeMap } from "./linear-map.js";
+import { BuiltOperator, bindOperator } from "./operator.js";
+import type { Scope } from "./scope.js";
+import type { Space } from "./space.js";
+
+export const SIDES = ["right", "left", "split"] as const;
+export type Side = (typeof SIDES)[number];
+
+/** The inverses that stand on either side of the matrix. */
+export interface Sides {
+  readonly left?: LinearMap | undefined;
+  readonly right?: LinearMap | undefined;
+}
+
+/** An approximation M to a matrix. It is built once, and `apply` multiplies by M⁻¹. */
+export abstract class Preconditioner<F extends Field = "real"> extends BuiltOperator<F> {
+  /** What a result calls it. */
+  readonly name: string;
+
+  /** @internal */
+  constructor(name: string, shape: { rows: number; cols: number; field: Field }) {
+    super(shape);
+    this.name = name;
+  }
+
+  /** @internal ML⁻¹ and MR⁻¹, if M = ML MR. */
+  bindFactors(_scope: Scope): Sides | undefined {
+    return undefined;
+  }
+
+  /** Frees the memory now rather than at a garbage collection. A solve that is using it goes on. */
+  abstract dispose(): void;
+
+  [Symbol.dispose](): void {
+    this.dispose();
+  }
+}
+
+/** A preconditioner that is one native operator. */
+export class NativePreconditioner<F extends Field = Field> extends Preconditioner<F> {
+  /** @internal */
+  readonly handle: Handle;
+
+  /** @internal */
+  constructor(name: string, handle: Handle) {
+    const { rows, cols, parts } = matrices.shape(handle);
+    super(name, { rows, cols, field: fieldWithParts(parts) });
+    this.handle = handle;
+  }
+
+  /** @internal */
+  bind(scope: Scope): LinearMap {
+    return new NativeMap(scope.retain(this.handle), this);
+  }
+
+  /** @internal */
+  override bindFactors(scope: Scope): Sides | undefined {
+    const factors = preconditioners.factors(this.handle);
+    return (
+      factors && {
+        left: new NativeMap(scope.own(factors.left), this),
+        right: new NativeMap(scope.own(factors.right), this),
+      }
+    );
+  }
+
+  dispose(): void {
+    runtime.release(this.handle);
+  }
+}
+
+export interface Preconditioning extends Sides {
+  readonly name: string;
+}
+
+/** The system that is to be preconditioned. */
+export interface Target {
+  /** The spaces of b and of x. */
+  readonly space: Space;
+  readonly domain: Space;
+  /** Builds the preconditioner of that name from A; undefined for "none". */
+  build(name: string): Preconditioner<Field> | undefined;
+}
+
+/** Reads the options `preconditioner` and `side`. */
+export function bindPreconditioning(target: Target, given: unknown, side: Side): Preconditioning {
+  const isPair = isObject(given) && !("apply" in given) && ("left" in given || "right" in given);
+  if (isPair) {
+    const pair = readOptions({ left: anything, right: anything }, given, "preconditioner");
+    const left = bindSide(target, pair.left, "left", "preconditioner.left");
+    const right = bindSide(target, pair.right, "right", "preconditioner.right");
+    return { left: left.left, right: right.right, name: `left ${left.name}, right ${right.name}` };
+  }
+  return bindSide(target, given, side, "preconditioner");
+}
+
+function bindSide(target: Target, given: unknown, side: Side, label: string): Preconditioning {
+  const chosen = typeof given === "string" ? target.build(given) : given;
+  if (chosen === undefined || chosen === null) return { name: "none" };
+  const space = side === "left" ? target.space : target.domain;
+  const built = chosen instanceof Preconditioner ? chosen : undefined;
+  const name = built?.name ?? "operator";
+  const { map } = bindOperator(space.scope, chosen, label, space.length);
+  requireFit(map, space, label);
+  if (side !== "split") return { name, [side]: map };
+  const factors = built?.bindFactors(space.scope);
+  if (factors) return { name, ...factors };
+  throw invalid(
+    label,
+    'one with two factors, such as ilu0, when side is "split"',
+    built?.name ?? chosen,
+    " Or pass { left, right }.",
+  );
+}
+
+function requireFit(map: LinearMap, space: Space, label: string): void {
+  if (map.rows !== space.length || map.cols !== space.length) {
+    throw new KrylovError(
+      "dimension-mismatch",
+      `${label} is ${map.rows} × ${map.cols}, but the system needs one of order ${space.length}.`,
+    );
+  }
+  requireField(map.field, space, label);
+}
+
+/** Refuses a part of the problem that would make x wider than A and b do. */
+export function requireField(field: Field, space: Space, label: string): void {
+  if (PARTS[field] <= space.parts) return;
+  throw new KrylovError(
+    "invalid-argument",
+    `${label} is ${field}, but A and b are ${space.field}. Pass b as a ${field} vector.`,
+  );
+}

@@ -1,0 +1,228 @@
+import {
+  allocate,
+  type Complex,
+  type Field,
+  PARTS,
+  type Packed,
+  unpack,
+  type Vector,
+} from "../matrix/vectors.js";
+import { vectors } from "../native/vectors.js";
+import type { Handle, Parts } from "../native.js";
+import { ROUNDOFF, Scalar, SINGLE_ROUNDOFF } from "./scalar.js";
+import type { Scope } from "./scope.js";
+
+/** A vector in native memory. Only its Space can read or change it. */
+export interface Vec {
+  readonly id: number;
+  readonly space: Space;
+}
+
+/** A coefficient and the vector that it multiplies. */
+export type Term = readonly [number | Complex, Vec];
+
+/** The norm of a vector w, and vᴴ w for each v of some list, interleaved. */
+export interface Measured {
+  readonly norm: number;
+  readonly products: number[];
+}
+
+// Arguments and results cross to the addon in these, which saves making typed arrays for each call.
+let ids = new Int32Array(64);
+let numbers = new Float64Array(256);
+
+function stage(first: readonly Vec[], second: readonly Vec[] = []): void {
+  const count = first.length + second.length;
+  if (count > ids.length) {
+    ids = new Int32Array(2 * count);
+    numbers = new Float64Array(8 * count);
+  }
+  for (let k = 0; k < first.length; k++) ids[k] = first[k].id;
+  for (let k = 0; k < second.length; k++) ids[first.length + k] = second[k].id;
+}
+
+/**
+ * Owns vectors of one length, field and precision, and offers all that a method may do to them.
+ * Every operation is one native pass over memory. Scalars multiply vectors from the right.
+ */
+export class Space {
+  readonly parts: Parts;
+  private readonly inUse = new Set<Vec>();
+  private readonly spare: Vec[] = [];
+  private readonly relatives = new Map<string, Space>();
+
+  constructor(
+    readonly scope: Scope,
+    readonly length: number,
+    readonly field: Field,
+    readonly single = false,
+  ) {
+    this.parts = PARTS[field];
+    scope.defer(() => this.clear());
+  }
+
+  /** The most independent vectors that there can be. */
+  get dimension(): number {
+    return this.length;
+  }
+
+  get roundoff(): number {
+    return this.single ? SINGLE_ROUNDOFF : ROUNDOFF;
+  }
+
+  /** The space of this field and scope with another length or precision. */
+  related(length: number, single = this.single): Space {
+    if (length === this.length && single === this.single) return this;
+    const key = `${length} ${single}`;
+    const space = this.relatives.get(key) ?? new Space(this.scope, length, this.field, single);
+    this.relatives.set(key, space);
+    return space;
+  }
+
+  /** A vector whose entries are yet to be written. */
+  create(): Vec {
+    const x = this.spare.pop() ?? { id: vectors.create(this.length, this.parts, this.single), space: this };
+    this.inUse.add(x);
+    return x;
+  }
+
+  /** Gives a vector back early, for `create` to use again. */
+  recycle(x: Vec): void {
+    if (this.inUse.delete(x)) this.spare.push(x);
+  }
+
+  /** Runs `work`, then recycles the vectors that it created, except those that `kept` lists by then. */
+  temporarily<T>(work: () => T, kept: readonly Vec[] = []): T {
+    const before = new Set(this.inUse);
+    const result = work();
+    for (const x of this.inUse) if (!before.has(x) && !kept.includes(x)) this.recycle(x);
+    return result;
+  }
+
+  /** Frees the memory of recycled vectors. */
+  trim(): void {
+    for (const x of this.spare.splice(0)) vectors.free(x.id);
+  }
+
+  /** Frees every vector. */
+  clear(): void {
+    for (const x of this.inUse) this.recycle(x);
+    this.trim();
+  }
+
+  zeros(): Vec {
+    return this.sum();
+  }
+
+  /** Parts uniform in (−1, 1); the same seed gives the same vector. */
+  random(seed: number): Vec {
+    const x = this.create();
+    vectors.fillRandom(x.id, seed);
+    return x;
+  }
+
+  /** factor × x as a new vector of this space. `x` may be of the other precision. */
+  copy(x: Vec, factor = 1): Vec {
+    const copy = this.create();
+    vectors.convert(x.id, copy.id, factor);
+    return copy;
+  }
+
+  /** Copies a caller's vector, of this field or a narrower one, into `x`. */
+  load(source: Packed, x: Vec = this.create()): Vec {
+    vectors.load(x.id, source.data, PARTS[source.field]);
+    return x;
+  }
+
+  /** The interleaved entries of `x`, copied to JavaScript. */
+  store(x: Vec, data: Float64Array = allocate(this.length * this.parts)): Float64Array {
+    vectors.store(x.id, data);
+    return data;
+  }
+
+  toVector(x: Vec): Vector {
+    return unpack(this.store(x), this.field);
+  }
+
+  norm(x: Vec): number {
+    return this.measured(vectors.norm(x.id), 0).norm;
+  }
+
+  /** Whether every entry is finite; the norm need not be. */
+  isFinite(x: Vec): boolean {
+    if (Number.isFinite(this.norm(x))) return true;
+    return this.temporarily(() => Number.isFinite(this.set(this.create(), [2 ** -64, x])));
+  }
+
+  /** vᴴ w, in a real or complex space. */
+  dot(v: Vec, w: Vec): Scalar {
+    return this.scalar(this.dots([v], w), 0);
+  }
+
+  /** Product k of a measurement, in a real or complex space. */
+  scalar({ products }: Measured, k: number): Scalar {
+    return this.parts === 1 ? new Scalar(products[k]) : new Scalar(products[2 * k], products[2 * k + 1]);
+  }
+
+  dots(against: readonly Vec[], w: Vec): Measured {
+    stage(against);
+    return this.measured(vectors.dots(w.id, ids, against.length, numbers), against.length);
+  }
+
+  /** y = Σ terms[k] coefficients[k], measured against some vectors. `y` may be one of the terms. */
+  combine(
+    y: Vec,
+    terms: readonly Vec[],
+    coefficients: readonly number[],
+    against: readonly Vec[] = [],
+  ): Measured {
+    stage(terms, against);
+    for (let k = 0; k < terms.length * this.parts; k++) numbers[k] = coefficients[k];
+    return this.measured(vectors.combine(y.id, ids, terms.length, against.length, numbers), against.length);
+  }
+
+  /** As `combine`, for a few terms with real or complex coefficients. */
+  setAndMeasure(y: Vec, terms: readonly Term[], against: readonly Vec[]): Measured {
+    const coefficients: number[] = [];
+    for (const [c] of terms) {
+      coefficients.push(typeof c === "number" ? c : c.re);
+      for (let p = 1; p < this.parts; p++) coefficients.push(p > 1 || typeof c === "number" ? 0 : c.im);
+    }
+    return this.combine(
+      y,
+      terms.map((term) => term[1]),
+      coefficients,
+      against,
+    );
+  }
+
+  /** y = the sum of the terms, of which `y` may be one. Returns ‖y‖. */
+  set(y: Vec, ...terms: Term[]): number {
+    return this.setAndMeasure(y, terms, []).norm;
+  }
+
+  /** The sum of the terms, as a new vector. */
+  sum(...terms: Term[]): Vec {
+    const y = this.create();
+    this.setAndMeasure(y, terms, []);
+    return y;
+  }
+
+  /** y = A x for a native operator, measured in the same pass. */
+  applyAndDots(A: Handle, x: Vec, y: Vec, against: readonly Vec[]): Measured {
+    stage(against);
+    return this.measured(vectors.applyAndDots(A, x.id, y.id, ids, against.length, numbers), against.length);
+  }
+
+  /** r = b − A x for a native operator. Returns ‖r‖. */
+  residual(A: Handle, b: Vec, x: Vec, r: Vec): number {
+    return this.measured(vectors.residual(A, b.id, x.id, r.id), 0).norm;
+  }
+
+  /** Collects a kernel's results. Every norm and inner product passes through here. */
+  protected measured(norm: number, count: number): Measured {
+    const products: number[] = [];
+    for (let k = 0; k < count * this.parts; k++) products.push(numbers[k]);
+    return { norm, products };
+  }
+}

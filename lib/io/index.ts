@@ -1,0 +1,2 @@
+export { readMatrix, readVector, writeMatrix, writeVector } from "./files.js";
+export type { Source } from "./source.js";

@@ -1,0 +1,74 @@
+import { invalid, isObject } from "../checks.js";
+import { KrylovError } from "../errors.js";
+import {
+  allocate,
+  type Field,
+  isVectorLike,
+  PARTS,
+  type Packed,
+  pack,
+  type VectorLike,
+  widen,
+  wider,
+} from "./vectors.js";
+
+/** A matrix as its rows, or one of mathjs (`toArray`) or ml-matrix (`to2DArray`). */
+export type MatrixSource = readonly VectorLike[] | { toArray(): unknown } | { to2DArray(): number[][] };
+
+export interface Columns extends Packed {
+  readonly rows: number;
+  readonly cols: number;
+}
+
+function rowsOf(source: unknown): unknown {
+  if (!isObject(source)) return undefined;
+  const convert = source.to2DArray ?? source.toArray;
+  return typeof convert === "function" ? convert.call(source) : source;
+}
+
+export function isMatrixSource(source: unknown): source is MatrixSource {
+  return (
+    Array.isArray(source) || (isObject(source) && typeof (source.to2DArray ?? source.toArray) === "function")
+  );
+}
+
+/** The entries of a source, by columns. */
+export function columnsOf(source: unknown, name: string): Columns {
+  const given = rowsOf(source);
+  if (!Array.isArray(given) || (given.length > 0 && !isVectorLike(given[0]))) {
+    throw invalid(name, "a matrix: a SparseMatrix, a DenseMatrix, or an array of rows", source);
+  }
+  const lines = Array.from(given, (row, i) => pack(row, `${name}[${i}]`));
+  const [rows, cols] = [lines.length, lines[0]?.length ?? 0];
+  const field = lines.reduce<Field>((widest, line) => wider(widest, line.field), "real");
+  const ragged = lines.findIndex((line) => line.length !== cols);
+  if (ragged >= 0) {
+    throw new KrylovError(
+      "dimension-mismatch",
+      `Row ${ragged} of ${name} has ${lines[ragged].length} entries, but row 0 has ${cols}.`,
+    );
+  }
+  const parts = PARTS[field];
+  const data = allocate(rows * cols * parts);
+  lines.forEach((line, i) => {
+    const numbers = widen(line, field);
+    for (let j = 0; j < cols; j++) {
+      for (let p = 0; p < parts; p++) data[(i + j * rows) * parts + p] = numbers[j * parts + p];
+    }
+  });
+  return { rows, cols, field, length: rows * cols, data };
+}
+
+/** The compressed columns of a sparse mathjs matrix, read from its documented JSON form. */
+export function mathjsColumns(source: unknown): Record<string, unknown> | undefined {
+  if (!isObject(source) || source.isSparseMatrix !== true || typeof source.toJSON !== "function")
+    return undefined;
+  const { size, ptr, index, values } = source.toJSON();
+  return {
+    rows: size?.[0],
+    cols: size?.[1],
+    colPointers: ptr,
+    rowIndices: index,
+    values: values ?? index?.map(() => 1),
+  };
+}

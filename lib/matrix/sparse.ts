@@ -1,0 +1,203 @@
+import { anything, type Checks, dimension, readOptions } from "../checks.js";
+import { KrylovError } from "../errors.js";
+import { matrices } from "../native/matrices.js";
+import { vectors } from "../native/vectors.js";
+import { type Handle, runtime } from "../native.js";
+import { type DenseMatrix, finiteColumns } from "./dense.js";
+import { type IndicesLike, packIndices } from "./indices.js";
+import { product } from "./product.js";
+import { type MatrixSource, mathjsColumns } from "./sources.js";
+import { diagonalTriplets, nonzeroTriplets } from "./triplets.js";
+import {
+  type Complex,
+  type Field,
+  type FieldOf,
+  fieldWithParts,
+  PARTS,
+  type Packed,
+  packFinite,
+  unpack,
+  type Vector,
+  type VectorLike,
+  type Wider,
+} from "./vectors.js";
+
+interface Size {
+  rows: number;
+  cols: number;
+}
+
+export interface TripletData<Values = VectorLike> extends Size {
+  rowIndices: IndicesLike;
+  colIndices: IndicesLike;
+  values: Values;
+}
+
+export interface CsrData<Values = VectorLike, Indices = IndicesLike> extends Size {
+  /** Row i holds entries rowPointers[i] up to rowPointers[i + 1]. */
+  rowPointers: Indices;
+  colIndices: Indices;
+  values: Values;
+}
+
+export interface CscData<Values = VectorLike> extends Size {
+  /** Column j holds entries colPointers[j] up to colPointers[j + 1]. */
+  colPointers: IndicesLike;
+  rowIndices: IndicesLike;
+  values: Values;
+}
+
+export interface DiagonalData<Diagonal = number | Complex | VectorLike> extends Size {
+  /** 0 is the main diagonal, and positive offsets lie above it. */
+  offsets: IndicesLike;
+  /** For each offset, its entries from the top left, or one number for them all. */
+  diagonals: readonly Diagonal[];
+}
+
+const SIZE: Checks<Size> = { rows: dimension, cols: dimension };
+const TRIPLETS = { ...SIZE, rowIndices: packIndices, colIndices: packIndices, values: packFinite };
+const CSR = { ...SIZE, rowPointers: packIndices, colIndices: packIndices, values: packFinite };
+const CSC = { ...SIZE, colPointers: packIndices, rowIndices: packIndices, values: packFinite };
+const DIAGONALS = { ...SIZE, offsets: packIndices, diagonals: anything };
+
+const PERMIT = Symbol("SparseMatrix");
+
+/** An immutable sparse matrix in native memory. Indices start at 0, and repeated entries are summed. */
+export class SparseMatrix<F extends Field = "real"> {
+  readonly rows: number;
+  readonly cols: number;
+  readonly field: F;
+  /** The entries stored, counting any that were given as zero. */
+  readonly nonzeros: number;
+  /** @internal */
+  readonly handle: Handle;
+  private readonly assembly: Handle;
+  private cachedNormBound: number | undefined;
+
+  private constructor(permit: symbol, handle: Handle, assembly: Handle) {
+    if (permit !== PERMIT) {
+      throw new KrylovError(
+        "invalid-argument",
+        "Make a SparseMatrix with SparseMatrix.fromTriplets, .fromCsr or .from.",
+      );
+    }
+    const { rows, cols, parts } = matrices.shape(handle);
+    this.rows = rows;
+    this.cols = cols;
+    this.field = fieldWithParts(parts) as F;
+    this.nonzeros = matrices.nonzeros(handle);
+    this.handle = handle;
+    this.assembly = assembly;
+  }
+
+  /** @internal Takes over a matrix that the addon made. */
+  static adopt<F extends Field = Field>(handle: Handle): SparseMatrix<F> {
+    return new SparseMatrix(PERMIT, handle, matrices.assemblyOf(handle));
+  }
+
+  private static assemble<F extends Field>(assembly: Handle, values: Packed): SparseMatrix<F> {
+    return new SparseMatrix(PERMIT, matrices.assemble(assembly, values.data, PARTS[values.field]), assembly);
+  }
+
+  /** From a list of entries in any order. */
+  static fromTriplets<V extends VectorLike>(data: TripletData<V>): SparseMatrix<FieldOf<V>> {
+    const { rows, cols, rowIndices, colIndices, values } = readOptions(
+      TRIPLETS,
+      data,
+      "SparseMatrix.fromTriplets",
+    );
+    return SparseMatrix.assemble(matrices.analyseTriplets(rows, cols, rowIndices, colIndices), values);
+  }
+
+  /** From compressed rows, whose columns may come in any order. */
+  static fromCsr<V extends VectorLike>(data: CsrData<V>): SparseMatrix<FieldOf<V>> {
+    const { rows, cols, rowPointers, colIndices, values } = readOptions(CSR, data, "SparseMatrix.fromCsr");
+    return SparseMatrix.assemble(
+      matrices.analyseCompressed(rows, cols, rowPointers, colIndices, false),
+      values,
+    );
+  }
+
+  /** From compressed columns, whose rows may come in any order. */
+  static fromCsc<V extends VectorLike>(data: CscData<V>): SparseMatrix<FieldOf<V>> {
+    const { rows, cols, colPointers, rowIndices, values } = readOptions(CSC, data, "SparseMatrix.fromCsc");
+    return SparseMatrix.assemble(
+      matrices.analyseCompressed(rows, cols, colPointers, rowIndices, true),
+      values,
+    );
+  }
+
+  /** From its diagonals. `withValues` then takes all their entries, one diagonal after another. */
+  static fromDiagonals(data: DiagonalData<number | readonly number[] | Float64Array>): SparseMatrix;
+  static fromDiagonals(data: DiagonalData): SparseMatrix<Field>;
+  static fromDiagonals(data: DiagonalData): SparseMatrix<Field> {
+    const { rows, cols, offsets, diagonals } = readOptions(DIAGONALS, data, "SparseMatrix.fromDiagonals");
+    return SparseMatrix.fromTriplets(diagonalTriplets(rows, cols, offsets, diagonals));
+  }
+
+  /** The nonzero entries of another matrix, of an array of rows, or of a mathjs or ml-matrix matrix. */
+  static from<F extends Field>(source: DenseMatrix<F> | SparseMatrix<F>): SparseMatrix<F>;
+  static from<Row extends VectorLike>(source: readonly Row[]): SparseMatrix<FieldOf<Row>>;
+  static from(source: MatrixSource | DenseMatrix<Field> | SparseMatrix<Field>): SparseMatrix<Field>;
+  static from(source: unknown): SparseMatrix<Field> {
+    if (!(source instanceof SparseMatrix)) return toSparse(source, "source");
+    return new SparseMatrix(PERMIT, runtime.retain(source.handle), runtime.retain(source.assembly));
+  }
+
+  /** A x, written to `y` if that is given. */
+  multiply<X extends VectorLike>(x: X, y?: Vector<Wider<F, FieldOf<X>>>): Vector<Wider<F, FieldOf<X>>>;
+  multiply(x: unknown, y?: unknown): Vector {
+    return multiplySparse(this, false, x, y);
+  }
+
+  /** Aᴴ x, written to `y` if that is given. The first call stores a transposed copy. */
+  multiplyAdjoint<X extends VectorLike>(x: X, y?: Vector<Wider<F, FieldOf<X>>>): Vector<Wider<F, FieldOf<X>>>;
+  multiplyAdjoint(x: unknown, y?: unknown): Vector {
+    return multiplySparse(this, true, x, y);
+  }
+
+  /** A copy in compressed rows, with rising columns. */
+  toCsr(): CsrData<Vector<F>, Int32Array> {
+    const { rowPointers, colIndices, values } = matrices.toCsr(this.handle);
+    return { rows: this.rows, cols: this.cols, rowPointers, colIndices, values: unpack(values, this.field) };
+  }
+
+  /**
+   * The same pattern with new values, in the order and number in which this matrix was given its own
+   * (that of `toCsr` for a matrix from a file). The pattern is shared, and not analysed again.
+   */
+  withValues<V extends VectorLike>(values: V): SparseMatrix<FieldOf<V>> {
+    const packed = packFinite(values, "values");
+    return SparseMatrix.assemble(runtime.retain(this.assembly), packed);
+  }
+
+  /** @internal √(‖A‖₁ ‖A‖∞), an upper bound on ‖A‖₂. `handle` is one that the caller has retained. */
+  normBound(handle: Handle = this.handle): number {
+    this.cachedNormBound ??= matrices.normBound(handle);
+    return this.cachedNormBound;
+  }
+
+  /** Frees the memory now rather than at a garbage collection. A solve that is using it goes on. */
+  dispose(): void {
+    runtime.release(this.handle);
+    runtime.release(this.assembly);
+  }
+
+  [Symbol.dispose](): void {
+    this.dispose();
+  }
+}
+
+function multiplySparse(A: SparseMatrix<Field>, adjoint: boolean, x: unknown, y: unknown): Vector {
+  return product(A, adjoint, x, y, (input, output, field) =>
+    vectors.applyToArrays(A.handle, input, output, PARTS[field], adjoint),
+  );
+}
+
+/** `source` itself if it is a SparseMatrix, else its nonzero entries. */
+export function toSparse(source: unknown, name: string): SparseMatrix<Field> {
+  if (source instanceof SparseMatrix) return source;
+  const compressed = mathjsColumns(source);
+  if (compressed) return SparseMatrix.fromCsc(compressed as unknown as CscData);
+  return SparseMatrix.fromTriplets(nonzeroTriplets(finiteColumns(source, name)));
+}

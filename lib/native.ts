@@ -1,0 +1,72 @@
+import { existsSync } from "node:fs";
+import { createRequire } from "node:module";
+import { availableParallelism } from "node:os";
+import { join } from "node:path";
+import { fileURLToPath } from "node:url";
+import { KrylovError } from "./errors.js";
+
+declare const brand: unique symbol;
+
+/** An immutable native object. It is freed when released, or after the handle is collected. */
+export interface Handle {
+  readonly [brand]: "Handle";
+}
+
+/** The real numbers in one scalar, which is how the addon names a field. */
+export type Parts = 1 | 2 | 4;
+
+interface Runtime {
+  setErrorClass(type: typeof KrylovError): void;
+  /** A second handle to the same object, which lives until both are released. */
+  retain(handle: Handle): Handle;
+  release(handle: Handle): void;
+  /** Frees the objects whose handles have been collected. */
+  collect(): void;
+  /** Sets how many threads this thread's kernels use, and returns the number before. */
+  setThreads(threads: number): number;
+  instructionSets(): string[];
+  instructionSet(): string;
+  useInstructionSet(name: string): void;
+  allocatedBytes(): number;
+  availableMemory(): number;
+  /** Throws "out-of-memory" unless this many more bytes will fit. */
+  requireMemory(bytes: number): void;
+}
+
+function load(): Record<string, unknown> {
+  const require = createRequire(import.meta.url);
+  const root = fileURLToPath(new URL("..", import.meta.url));
+  const built = join(root, process.env.KRYLOV_BUILD ?? "build", "Release", "krylov.node");
+  try {
+    return existsSync(built) ? require(built) : require("node-gyp-build")(root);
+  } catch (cause) {
+    const advice = 'Build it with "npm rebuild krylov", or with "npm run build" in a checkout.';
+    const platform = `${process.platform}-${process.arch}`;
+    throw new KrylovError("not-installed", `krylov's addon for ${platform} could not be loaded. ${advice}`, {
+      cause,
+    });
+  }
+}
+
+const addon = load();
+
+/** The functions of native/binding/NAME.cpp. Each area's types are in lib/native/. */
+export function area<Functions>(name: string): Functions {
+  return addon[name] as Functions;
+}
+
+export const runtime = area<Runtime>("runtime");
+
+/** The cores that this process may use. */
+export const CORES = availableParallelism();
+
+runtime.setErrorClass(KrylovError);
+runtime.setThreads(CORES);
+if (process.env.KRYLOV_SIMD) runtime.useInstructionSet(process.env.KRYLOV_SIMD);
+
+// Frees dropped objects after each garbage collection, also when nothing new is being allocated.
+const collections: FinalizationRegistry<undefined> = new FinalizationRegistry(() => {
+  runtime.collect();
+  collections.register({}, undefined);
+});
+collections.register({}, undefined);

@@ -1,0 +1,36 @@
+// Restarted GMRES, in the form of Pimerová, "Zobecněná metoda minimálních reziduí".
+import { Arnoldi } from "../core/arnoldi.js";
+import { HessenbergLeastSquares } from "../core/least-squares.js";
+import type { Method } from "../core/method.js";
+import type { Monitor } from "../core/monitor.js";
+import type { Vec } from "../core/space.js";
+import { defineSolver } from "./define.js";
+
+/** Grows the basis until the monitor is content; returns the correction to x. */
+export function gmresCycle(arnoldi: Arnoldi, residual: Vec, monitor: Monitor): Vec {
+  const projected = new HessenbergLeastSquares(residual.space.parts, arnoldi.start(residual));
+  for (const column of arnoldi) {
+    const defect = projected.append(column);
+    if (defect) monitor.fail(defect);
+    if (monitor.step(projected.residualNorm) || defect) break;
+  }
+  return arnoldi.combine(projected.solve());
+}
+
+export const GMRES: Method = {
+  name: "gmres",
+  options: {},
+  takesQuaternions: true,
+  restarts: true,
+  start({ space, A, monitor }, settings) {
+    const arnoldi = new Arnoldi(space, A, settings);
+    return (residual) => gmresCycle(arnoldi, residual, monitor);
+  },
+};
+
+/**
+ * Solves A x = b for any nonsingular A by restarted GMRES, whose residual never rises. It keeps
+ * `restart` + 1 vectors. Saad and Schultz, "GMRES: A Generalized Minimal Residual Algorithm for Solving
+ * Nonsymmetric Linear Systems".
+ */
+export const gmres = defineSolver(GMRES);

@@ -1,0 +1,25 @@
+#include "binding/bind.h"
+#include "kernels/simd.h"
+#include "support/parallel.h"
+
+namespace krylov {
+
+static const Area area("runtime", [](Exports& exports) {
+  exports.add("setErrorClass", [](Call call, napi_value type) { call.registry.setErrorClass(type); });
+  exports.add("retain", [](Shared<Object> object) { return object; });
+  exports.add("release", [](Call call, napi_value handle) { call.registry.release(handle); });
+  exports.add("collect", [](Call call) { call.registry.collect(); });
+  exports.add("setThreads", [](int threads) {
+    const int before = threadLimit();
+    setThreadLimit(threads);
+    return before;
+  });
+  exports.add("instructionSets", [] { return instructionSets(); });
+  exports.add("instructionSet", [] { return instructionSet(); });
+  exports.add("useInstructionSet", [](const std::string& name) { useInstructionSet(name); });
+  exports.add("allocatedBytes", [] { return allocatedBytes(); });
+  exports.add("availableMemory", [] { return availableMemory(); });
+  exports.add("requireMemory", [](double bytes) { requireMemory(bytes); });
+});
+
+}  // namespace krylov

@@ -1,0 +1,47 @@
+#include "io/numbers.h"
+
+#include <charconv>
+#include <cmath>
+#include <cstdlib>
+
+namespace krylov {
+namespace {
+
+bool isDigit(char c) { return c >= '0' && c <= '9'; }
+
+/** The rarer spellings: a leading plus, 1.5D+00, 1.5-100, and numbers that underflow to zero. */
+bool parseLoosely(std::string_view token, double& value) {
+  std::string text;
+  for (size_t i = 0; i < token.size(); i++) {
+    const char c = token[i];
+    const bool sign = c == '+' || c == '-';
+    const bool exponent = std::string_view("eEdDqQ").find(c) != std::string_view::npos;
+    if (!isDigit(c) && c != '.' && !sign && !exponent) return false;
+    // Fortran leaves out the letter only before an exponent of three digits.
+    if (sign && i > 0 && isDigit(token[i - 1]) && token.size() - i == 4 && text.find('.') != text.npos) {
+      text += 'e';
+    }
+    text += exponent ? 'e' : c;
+  }
+  char* end;
+  value = std::strtod(text.c_str(), &end);
+  return !text.empty() && *end == '\0' && std::isfinite(value);
+}
+
+}  // namespace
+
+bool parseNumber(std::string_view token, double& value) {
+#if defined(__cpp_lib_to_chars)
+  const char* last = token.data() + token.size();
+  const auto [end, error] = std::from_chars(token.data(), last, value);
+  if (error == std::errc() && end == last) return std::isfinite(value);
+#endif
+  return parseLoosely(token, value);
+}
+
+void appendNumber(std::string& text, double value) {
+  char digits[32];
+  text.append(digits, std::to_chars(digits, digits + sizeof digits, value).ptr);
+}
+
+}  // namespace krylov

@@ -1,0 +1,65 @@
+#pragma once
+
+#include <vector>
+
+#include "kernels/csr.h"
+#include "kernels/simd.h"
+
+namespace krylov {
+
+/**
+ * A pattern rearranged for vector instructions. Rows are grouped in windows, and a window in slices
+ * of kSliceRows rows that are stored by columns ("steps"), padded with zeros. Each window takes the
+ * form that reads the fewest bytes.
+ */
+struct SliceLayout {
+  static constexpr size_t kWindowRows = Ranges::kAlignment;
+  static constexpr size_t kSlices = kWindowRows / kSliceRows;
+
+  enum class Form : uint8_t {
+    /** Each step lies on one diagonal, so it needs one index and no gather. */
+    Diagonals,
+    /** Rows are sorted by length, and each entry has a 16-bit index from the window's `base`. */
+    Short,
+    /** As Short, with 32-bit indices. */
+    Long,
+    /** Too uneven to pad: multiplied from the compressed rows. */
+    Rows
+  };
+
+  struct Window {
+    Form form;
+    Index base;
+    /** The window's place in the values, and in the indices of its form. */
+    size_t firstValue, firstIndex;
+    /** Slice s holds steps starts[s] to starts[s + 1]. */
+    uint32_t starts[kSlices + 1];
+    /** The row of the window that each lane computes, when they are sorted. */
+    uint8_t order[kWindowRows];
+  };
+
+  explicit SliceLayout(const Pattern& pattern);
+
+  Buffer<Window> windows;
+  Buffer<Index> indices;
+  Buffer<uint16_t> shortIndices;
+  size_t valueCount = 0;
+};
+
+/** A matrix's values, as scalars of type T, in its pattern's SliceLayout. */
+template <class T>
+class SlicedMatrix {
+ public:
+  /** `A` must outlive this. */
+  explicit SlicedMatrix(const Csr<WideOf<T>>& A);
+
+  /** Rows [begin, end) of y = A x; `begin` starts a window and `end` ends one. */
+  void multiplyRows(const T* x, T* y, size_t begin, size_t end) const;
+
+ private:
+  const Csr<WideOf<T>>& source_;
+  const SliceLayout& layout_;
+  Buffer<T> values_;
+};
+
+}  // namespace krylov

@@ -1,0 +1,61 @@
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+
+namespace krylov {
+
+/** Sets how many threads the calling thread's kernels may use, itself included. */
+void setThreadLimit(int threads);
+int threadLimit();
+
+namespace detail {
+void runTasks(size_t count, void (*run)(const void*, size_t), const void* body);
+}
+
+/**
+ * Calls body(task) for each task below `count`, on the one pool of threads. When the pool is in
+ * use the caller does all the work itself, so tasks must not wait for one another. If tasks throw,
+ * the exception of the lowest one is rethrown.
+ */
+template <class Body>
+void parallelTasks(size_t count, const Body& body) {
+  if (count == 1) return void(body(size_t{0}));
+  detail::runTasks(
+      count, [](const void* f, size_t task) { (*static_cast<const Body*>(f))(task); }, &body);
+}
+
+/**
+ * Cuts [0, size) into ranges that are each worth a task. The cuts never depend on the number of
+ * threads, so sums that are taken by range and added in order have the same bits on every run.
+ */
+class Ranges {
+ public:
+  static constexpr size_t kMost = 64;
+  /** Every range starts at a multiple of this. */
+  static constexpr size_t kAlignment = 256;
+
+  /** `cost` is about the number of bytes that one item reads and writes. */
+  Ranges(size_t size, size_t cost) : size_(size) {
+    constexpr size_t kBytesPerTask = 256 << 10;
+    const size_t wanted = std::clamp<size_t>(size * cost / kBytesPerTask, 1, kMost);
+    length_ = std::max<size_t>((size + wanted * kAlignment - 1) / (wanted * kAlignment), 1);
+    length_ *= kAlignment;
+  }
+
+  size_t count() const { return std::max<size_t>((size_ + length_ - 1) / length_, 1); }
+  size_t begin(size_t range) const { return range * length_; }
+  size_t end(size_t range) const { return std::min(size_, (range + 1) * length_); }
+
+ private:
+  size_t size_, length_;
+};
+
+/** Calls body(begin, end) on ranges that cover [0, size); `cost` is as for Ranges. */
+template <class Body>
+void parallelFor(size_t size, size_t cost, const Body& body) {
+  const Ranges ranges(size, cost);
+  parallelTasks(ranges.count(), [&](size_t r) { body(ranges.begin(r), ranges.end(r)); });
+}
+
+}  // namespace krylov

@@ -1,0 +1,57 @@
+// The addon's sources, flags and libraries, for both CMakeLists.txt and binding.gyp.
+// `node scripts/native-config.mjs KEY` prints one list, an item to a line.
+import { readdirSync } from "node:fs";
+import { createRequire } from "node:module";
+import { dirname, join } from "node:path";
+import { fileURLToPath } from "node:url";
+import { findLibraries } from "./libraries.mjs";
+import { root } from "./shell.mjs";
+
+const forwardSlashes = (path) => path.replaceAll("\\", "/");
+
+/** Files under native/ whose names match, relative to the package. */
+export function nativeFiles(pattern) {
+  return readdirSync(join(root, "native"), { recursive: true })
+    .filter((name) => pattern.test(name))
+    .map((name) => `native/${forwardSlashes(name)}`)
+    .sort();
+}
+
+const linux = process.platform === "linux";
+const isStatic = () => findLibraries().openblas.endsWith(".a");
+
+const lists = {
+  sources: () => nativeFiles(/\.cpp$/),
+  includes: () => [
+    dirname(createRequire(import.meta.url).resolve("node-addon-api")),
+    ...findLibraries().includes,
+  ],
+  defines: () => [
+    "NAPI_VERSION=8",
+    "NAPI_CPP_EXCEPTIONS",
+    "NODE_API_SWALLOW_UNTHROWABLE_EXCEPTIONS",
+    // Keeps Eigen's LGPL parts out of the binary, and its threads out of the process.
+    "EIGEN_MPL2_ONLY",
+    "EIGEN_DONT_PARALLELIZE",
+    "NOMINMAX",
+    ...(linux && isStatic() ? ["KRYLOV_STATIC_OPENBLAS"] : []),
+  ],
+  flags: () => [
+    "-O3",
+    "-fno-math-errno",
+    "-fvisibility=hidden",
+    "-ffunction-sections",
+    "-Wall",
+    "-Wextra",
+    // Vector registers pass only between functions of one file, so their calling convention is moot.
+    "-Wno-psabi",
+  ],
+  // Without nodelete, a worker's exit would unload the addon under the threads of its pool.
+  linkFlags: () =>
+    linux ? ["-pthread", "-Wl,-z,nodelete", "-Wl,--exclude-libs,ALL", "-Wl,--gc-sections"] : [],
+  libraries: () => [findLibraries().openblas],
+};
+
+if (process.argv[1] === fileURLToPath(import.meta.url)) {
+  console.log(lists[process.argv[2]]().map(forwardSlashes).join("\n"));
+}
