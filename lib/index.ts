@@ -1,7 +1,10 @@
+export * from "./analysis/index.js";
 export * from "./auto/index.js";
 export * from "./core/index.js";
+export * from "./direct/index.js";
 export { AbortError, type ErrorCode, KrylovError } from "./errors.js";
 export * from "./io/index.js";
 export * from "./matrix/index.js";
+export * from "./nonlinear/index.js";
 export * from "./preconditioners/index.js";
 export * from "./solvers/index.js";

@@ -27,6 +27,7 @@ interface Runtime {
   instructionSets(): string[];
   instructionSet(): string;
   useInstructionSet(name: string): void;
+  blasKernel(): string;
   allocatedBytes(): number;
   availableMemory(): number;
   /** Throws "out-of-memory" unless this many more bytes will fit. */

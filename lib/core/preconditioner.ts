@@ -4,6 +4,7 @@ import { type Field, fieldWithParts, PARTS } from "../matrix/vectors.js";
 import { matrices } from "../native/matrices.js";
 import { preconditioners } from "../native/preconditioners.js";
 import { type Handle, runtime } from "../native.js";
+import { shareable } from "../shareable.js";
 import { type LinearMap, NativeMap } from "./linear-map.js";
 import { BuiltOperator, bindOperator } from "./operator.js";
 import type { Scope } from "./scope.js";
@@ -44,6 +45,10 @@ export abstract class Preconditioner<F extends Field = "real"> extends BuiltOper
 
 /** A preconditioner that is one native operator. */
 export class NativePreconditioner<F extends Field = Field> extends Preconditioner<F> {
+  static {
+    shareable(NativePreconditioner);
+  }
+
   /** @internal */
   readonly handle: Handle;
 

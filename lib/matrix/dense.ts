@@ -1,5 +1,6 @@
 import { dimension } from "../checks.js";
 import { matrices } from "../native/matrices.js";
+import { shareable } from "../shareable.js";
 import { product } from "./product.js";
 import { type Columns, columnsOf, type MatrixSource } from "./sources.js";
 import { SparseMatrix } from "./sparse.js";
@@ -23,6 +24,10 @@ import {
 
 /** A matrix that stores every entry, by columns. */
 export class DenseMatrix<F extends Field = "real"> {
+  static {
+    shareable(DenseMatrix);
+  }
+
   readonly rows: number;
   readonly cols: number;
   readonly field: F;

@@ -3,6 +3,7 @@ import { KrylovError } from "../errors.js";
 import { matrices } from "../native/matrices.js";
 import { vectors } from "../native/vectors.js";
 import { type Handle, runtime } from "../native.js";
+import { shareable } from "../shareable.js";
 import { type DenseMatrix, finiteColumns } from "./dense.js";
 import { type IndicesLike, packIndices } from "./indices.js";
 import { product } from "./product.js";
@@ -64,6 +65,10 @@ const PERMIT = Symbol("SparseMatrix");
 
 /** An immutable sparse matrix in native memory. Indices start at 0, and repeated entries are summed. */
 export class SparseMatrix<F extends Field = "real"> {
+  static {
+    shareable(SparseMatrix);
+  }
+
   readonly rows: number;
   readonly cols: number;
   readonly field: F;

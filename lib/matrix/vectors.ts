@@ -2,6 +2,7 @@ import { dimension, invalid, isObject } from "../checks.js";
 import { KrylovError } from "../errors.js";
 import { vectors } from "../native/vectors.js";
 import { type Parts, runtime } from "../native.js";
+import { shareable } from "../shareable.js";
 
 export type Field = "real" | "complex" | "quaternion";
 
@@ -54,6 +55,10 @@ export function wider(a: Field, b: Field): Field {
 
 /** A vector of complex numbers. */
 export class ComplexArray {
+  static {
+    shareable(ComplexArray);
+  }
+
   /** Real and imaginary parts, interleaved. */
   readonly data: Float64Array;
 
@@ -83,6 +88,10 @@ export class ComplexArray {
 
 /** A vector of quaternions w + x i + y j + z k. */
 export class QuaternionArray {
+  static {
+    shareable(QuaternionArray);
+  }
+
   /** The four parts, interleaved. */
   readonly data: Float64Array;
 

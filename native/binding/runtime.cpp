@@ -1,5 +1,6 @@
 #include "binding/bind.h"
 #include "kernels/simd.h"
+#include "support/blas.h"
 #include "support/parallel.h"
 
 namespace krylov {
@@ -17,6 +18,7 @@ static const Area area("runtime", [](Exports& exports) {
   exports.add("instructionSets", [] { return instructionSets(); });
   exports.add("instructionSet", [] { return instructionSet(); });
   exports.add("useInstructionSet", [](const std::string& name) { useInstructionSet(name); });
+  exports.add("blasKernel", [] { return blasKernel(); });
   exports.add("allocatedBytes", [] { return allocatedBytes(); });
   exports.add("availableMemory", [] { return availableMemory(); });
   exports.add("requireMemory", [](double bytes) { requireMemory(bytes); });
