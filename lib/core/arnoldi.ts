@@ -36,4 +36,9 @@ export class Arnoldi implements Iterable<Column> {
   combine(y: readonly number[]): Vec {
     return this.basis.combine(y);
   }
+
+  /** The length of the multiple of v_j that was given to A. */
+  protected storedLength(j: number): number {
+    return this.basis.storedLength(j);
+  }
 }

@@ -1,5 +1,5 @@
 import type { LinearMap } from "./linear-map.js";
-import type { Vec } from "./space.js";
+import type { Space, Vec } from "./space.js";
 
 export const ORTHOGONALIZATIONS = ["auto", "cgs", "cgs2", "mgs", "mgs-selective", "mgs2"] as const;
 export type Orthogonalization = (typeof ORTHOGONALIZATIONS)[number];
@@ -14,6 +14,12 @@ export interface Column {
   readonly noise: number;
 }
 
+/** A basis vector, stored times `length` to save the pass over memory that would normalise it. */
+export interface Direction {
+  readonly vector: Vec;
+  readonly length: number;
+}
+
 /** An orthonormal basis that grows by one product at a time. */
 export interface Basis {
   /** Begins with the direction of `first`, which it takes over, and returns its norm. */
@@ -22,4 +28,18 @@ export interface Basis {
   extend(A: LinearMap): Column;
   /** Σ v_j y[j], as a new vector. */
   combine(y: readonly number[]): Vec;
+  /** The length of the multiple of v_j that `extend` gave to A. */
+  storedLength(j: number): number;
+}
+
+/** Σ directions[j] y[j] over as many as y has entries, as a new vector. */
+export function combineDirections(space: Space, directions: readonly Direction[], y: readonly number[]): Vec {
+  const sum = space.create();
+  const terms = directions.slice(0, y.length / space.parts).map(({ vector }) => vector);
+  space.combine(
+    sum,
+    terms,
+    y.map((value, k) => value / directions[Math.floor(k / space.parts)].length),
+  );
+  return sum;
 }

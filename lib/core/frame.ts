@@ -1,5 +1,6 @@
 import { AbortError, KrylovError } from "../errors.js";
 import { requireSquare } from "../matrix/matrix.js";
+import { HermitianCheck } from "./hermitian.js";
 import type { Method } from "./method.js";
 import { Monitor } from "./monitor.js";
 import type { Settings } from "./options.js";
@@ -58,9 +59,16 @@ export class Frame {
     this.names = { method: method.name, preconditioner: preconditioning.name };
     this.returnToBest();
     const run = new Run(system, this.monitor, method, settings, preconditioning);
+    const check = method.needsHermitian
+      ? new HermitianCheck(method.name, system.space, run.A, run.M)
+      : undefined;
+    this.monitor.guard = check && (() => check.watch(this.monitor));
     const stop = this.iterate(run, method.patience ?? 3);
     this.gain = Math.max(this.gain, run.A.gain);
-    return stop;
+    if (stop.status === "max-iterations" && settings.keep === "best" && this.monitor.iterations > 0) {
+      return { ...stop, reason: check?.look()?.reason };
+    }
+    return (["stagnated", "breakdown", "singular"].includes(stop.status) && check?.look()) || stop;
   }
 
   private iterate<Own>(run: Run<Own>, patience: number): Stop {
@@ -94,8 +102,8 @@ export class Frame {
         continue;
       }
       if (!finite || monitor.failure?.status === "non-finite") return { status: "non-finite" };
-      failure = monitor.failure ?? failure;
-      if (monitor.givesUp?.()) break;
+      failure = monitor.failure ?? (monitor.reduction <= target ? undefined : failure);
+      if (monitor.hopeless || monitor.givesUp?.()) break;
       // The method believed that it was done. Aiming a little lower saves a string of one-step cycles.
       if (monitor.reduction <= target) margin = 0.5;
 

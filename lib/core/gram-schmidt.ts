@@ -1,4 +1,4 @@
-import type { Basis, Column, Orthogonalization } from "./basis.js";
+import { type Basis, type Column, combineDirections, type Orthogonalization } from "./basis.js";
 import { lengthOf, pushReal } from "./interleaved.js";
 import type { LinearMap } from "./linear-map.js";
 import type { Measured, Space, Vec } from "./space.js";
@@ -49,11 +49,12 @@ export class GramSchmidt implements Basis {
   }
 
   combine(y: readonly number[]): Vec {
-    const { space, lengths } = this;
-    const sum = space.create();
-    const coefficients = y.map((value, k) => value / lengths[Math.floor(k / space.parts)]);
-    space.combine(sum, this.stored.slice(0, y.length / space.parts), coefficients);
-    return sum;
+    const directions = this.stored.map((vector, j) => ({ vector, length: this.lengths[j] }));
+    return combineDirections(this.space, directions, y);
+  }
+
+  storedLength(j: number): number {
+    return this.lengths[j];
   }
 
   /** One pass: w becomes `factor` times its part outside the basis. Adds to `entries` and returns ‖w‖. */

@@ -39,6 +39,13 @@ export abstract class LinearMap {
     this.apply(x, y);
     return y;
   }
+
+  /** Aᴴ x as a new vector. */
+  adjointTimes(x: Vec): Vec {
+    const y = x.space.related(this.cols).create();
+    this.applyAdjoint(x, y);
+    return y;
+  }
 }
 
 export class NativeMap extends LinearMap {

@@ -31,6 +31,8 @@ export interface Method<Own = unknown> {
   readonly options: Checks<Own>;
   /** It takes M⁻¹ apart from A, so `side` has no meaning for it. */
   readonly appliesPreconditioner?: boolean;
+  /** A and M must be Hermitian; if it fails, the frame looks whether they are. */
+  readonly needsHermitian?: boolean;
   readonly takesQuaternions?: boolean;
   readonly takesRectangular?: boolean;
   /** It restarts anyway, so running cycles in single precision loses nothing. */

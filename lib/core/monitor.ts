@@ -5,6 +5,12 @@ import type { Vec } from "./space.js";
 /** Below this length a copy costs less than the call that makes it. */
 const SHORT_VECTOR = 4096;
 
+/** No cycle aims lower than this, so that the squares in its recurrences stay far from underflow. */
+const LEAST_TARGET = 2 ** -200;
+
+/** Once an updated residual has grown by this, rounding has cost the iterate every digit. */
+const DIVERGED = 2 ** 53;
+
 /** Counts a method's steps, reports them, and tells it when to stop. */
 export class Monitor {
   readonly history: number[] = [];
@@ -17,6 +23,10 @@ export class Monitor {
   snapshot: { readonly correction: Vec; readonly reduction: number } | undefined;
   /** Asked after each step; true abandons the method. */
   givesUp: (() => boolean) | undefined;
+  /** Asked after each step for a reason why the method cannot succeed. */
+  guard: (() => Stop | undefined) | undefined;
+  /** Whether `failure` is one that no restart can cure. */
+  hopeless = false;
 
   private readonly deadline: number;
   private startNorm = 1;
@@ -50,9 +60,10 @@ export class Monitor {
   begin(norm: number, relative: number, target: number): void {
     this.startNorm = norm;
     this.startRelative = relative;
-    this.target = target;
+    this.target = Math.max(target, LEAST_TARGET);
     this.reduction = 1;
     this.failure = undefined;
+    this.hopeless = false;
     this.snapshot = undefined;
     if (this.iterations === 0) this.history[0] = relative;
   }
@@ -80,6 +91,14 @@ export class Monitor {
     this.settings.onProgress?.({ iteration: this.iterations, relativeResidual });
     if (this.isContent(norm) || this.limit) return true;
     if (correction) this.remember(correction);
+    const obstacle = this.guard?.();
+    if (obstacle) return this.abandon(obstacle.status, obstacle.reason);
+    if (correction && this.reduction > DIVERGED) {
+      return this.fail(
+        "breakdown",
+        "The residual grew without bound. Use gmres, or a stronger preconditioner.",
+      );
+    }
     if (this.givesUp?.()) return this.fail("stagnated");
     return false;
   }
@@ -88,6 +107,12 @@ export class Monitor {
   fail(status: Status, reason?: string): true {
     this.failure = { status, reason };
     return true;
+  }
+
+  /** As `fail`, when a restart would meet the same obstacle. */
+  abandon(status: Status, reason?: string): true {
+    this.hopeless = true;
+    return this.fail(status, reason);
   }
 
   private remember(correction: Vec): void {

@@ -16,7 +16,7 @@ export class Run<Own> {
   readonly A: Rescaled;
   private readonly left: LinearMap | undefined;
   private readonly right: LinearMap | undefined;
-  private readonly M: LinearMap | undefined;
+  readonly M: LinearMap | undefined;
   private readonly kept: Vec[] = [];
   private space: Space;
   private cycle: Cycle;
