@@ -5,9 +5,9 @@ option(KRYLOV_WERROR "Treat warnings as errors" OFF)
 option(KRYLOV_SANITIZE "Build with AddressSanitizer and UBSan" OFF)
 find_program(KRYLOV_NODE node)
 
-foreach(list sources includes defines flags linkFlags libraries)
+foreach(list sources includes defines flags compilerFlags linkFlags libraries)
   execute_process(
-    COMMAND ${KRYLOV_NODE} scripts/native-config.mjs ${list}
+    COMMAND ${CMAKE_COMMAND} -E env CXX=${CMAKE_CXX_COMPILER} ${KRYLOV_NODE} scripts/native-config.mjs ${list}
     WORKING_DIRECTORY ${PROJECT_SOURCE_DIR}
     OUTPUT_VARIABLE ${list} OUTPUT_STRIP_TRAILING_WHITESPACE RESULT_VARIABLE failed)
   if(failed)
@@ -21,14 +21,10 @@ set_target_properties(krylov PROPERTIES PREFIX "" SUFFIX ".node" CXX_STANDARD 20
 target_include_directories(krylov PRIVATE native)
 target_include_directories(krylov SYSTEM PRIVATE ${CMAKE_JS_INC} ${includes})
 target_compile_definitions(krylov PRIVATE ${defines})
-target_compile_options(krylov PRIVATE ${flags})
+target_compile_options(krylov PRIVATE ${flags} ${compilerFlags})
 target_link_options(krylov PRIVATE ${linkFlags})
 target_link_libraries(krylov PRIVATE ${libraries} ${CMAKE_JS_LIB})
 
-if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
-  # Complex products without the library call that repairs infinities.
-  target_compile_options(krylov PRIVATE -fcx-fortran-rules)
-endif()
 if(KRYLOV_WERROR)
   target_compile_options(krylov PRIVATE -Werror)
 endif()

@@ -37,7 +37,7 @@ function findOpenblas() {
   const folders = [`lib/${multiarch}/openblas-pthread`, `lib/${multiarch}`, "lib64", "lib"];
   const names = {
     linux: ["libopenblasp.a", "libopenblas.a", "libopenblas.so"],
-    darwin: ["libopenblas.dylib"],
+    darwin: ["libopenblas.dylib", "libopenblas.a"],
   };
   return search(folders, names[process.platform] ?? ["libopenblas.lib", "openblas.lib", "libopenblas.so"]);
 }
@@ -76,4 +76,21 @@ export function findLibraries() {
   if (openblas && eigen) return { openblas, includes: [eigen] };
   const missing = [!openblas && "OpenBLAS", !eigen && "Eigen"].filter(Boolean).join(" and ");
   stop(`krylov builds against OpenBLAS and Eigen, and could not find ${missing}.\n${advice}`);
+}
+
+/** The licence files of everything that is compiled into the addon, by name. */
+export function findLicences() {
+  const licences = {
+    OpenBLAS: search(
+      ["share/doc/libopenblas-pthread-dev", "share/licenses/openblas"],
+      ["copyright", "LICENSE"],
+    ),
+    Eigen: search(["share/doc/libeigen3-dev", "."], ["copyright", "COPYING.README"]),
+    "Eigen-MPL-2.0": search(["."], ["COPYING.MPL2"]) ?? "/usr/share/common-licenses/MPL-2.0",
+    "node-addon-api": join(root, "node_modules/node-addon-api/LICENSE.md"),
+  };
+  const missing = Object.keys(licences).filter((name) => !existsSync(licences[name] ?? ""));
+  if (missing.length > 0)
+    stop(`A binary must ship with the licences of ${missing.join(" and ")}, which were not found.`);
+  return licences;
 }

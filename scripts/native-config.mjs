@@ -1,11 +1,11 @@
 // The addon's sources, flags and libraries, for both CMakeLists.txt and binding.gyp.
-// `node scripts/native-config.mjs KEY` prints one list, an item to a line.
+// `node scripts/native-config.mjs KEY` prints one list, an item to a line; gyp asks for them `quoted`.
 import { readdirSync } from "node:fs";
 import { createRequire } from "node:module";
 import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { findLibraries } from "./libraries.mjs";
-import { root } from "./shell.mjs";
+import { root, run } from "./shell.mjs";
 
 const forwardSlashes = (path) => path.replaceAll("\\", "/");
 
@@ -19,6 +19,8 @@ export function nativeFiles(pattern) {
 
 const linux = process.platform === "linux";
 const isStatic = () => findLibraries().openblas.endsWith(".a");
+const isGcc = () =>
+  /Free Software Foundation/.test(run(process.env.CXX ?? "c++", ["--version"], { quiet: true, shell: true }));
 
 const lists = {
   sources: () => nativeFiles(/\.cpp$/),
@@ -46,6 +48,8 @@ const lists = {
     // Vector registers pass only between functions of one file, so their calling convention is moot.
     "-Wno-psabi",
   ],
+  // For GCC alone: complex products without the library call that repairs infinities.
+  compilerFlags: () => (linux && isGcc() ? ["-fcx-fortran-rules"] : []),
   // Without nodelete, a worker's exit would unload the addon under the threads of its pool.
   linkFlags: () =>
     linux ? ["-pthread", "-Wl,-z,nodelete", "-Wl,--exclude-libs,ALL", "-Wl,--gc-sections"] : [],
@@ -53,5 +57,7 @@ const lists = {
 };
 
 if (process.argv[1] === fileURLToPath(import.meta.url)) {
-  console.log(lists[process.argv[2]]().map(forwardSlashes).join("\n"));
+  const [key, style] = process.argv.slice(2);
+  const items = lists[key]().map(forwardSlashes);
+  console.log((style === "quoted" ? items.map((item) => `"${item}"`) : items).join("\n"));
 }

@@ -21,15 +21,16 @@ export interface Columns extends Packed {
 }
 
 function rowsOf(source: unknown): unknown {
-  if (!isObject(source)) return undefined;
-  const convert = source.to2DArray ?? source.toArray;
+  if (!isObject(source) || !isMatrixSource(source)) return undefined;
+  const { to2DArray, toArray } = source as Record<string, unknown>;
+  const convert = to2DArray ?? toArray;
   return typeof convert === "function" ? convert.call(source) : source;
 }
 
 export function isMatrixSource(source: unknown): source is MatrixSource {
-  return (
-    Array.isArray(source) || (isObject(source) && typeof (source.to2DArray ?? source.toArray) === "function")
-  );
+  if (Array.isArray(source)) return true;
+  // Streams and iterators have a toArray too.
+  return isObject(source) && (source.isMatrix === true || typeof source.to2DArray === "function");
 }
 
 /** The entries of a source, by columns. */

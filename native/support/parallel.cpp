@@ -14,6 +14,7 @@ namespace {
 
 constexpr int kMostThreads = Ranges::kMost;
 thread_local int limit = 1;
+std::atomic<int> runningCalls{0};
 
 void relax() {
 #if defined(__x86_64__)
@@ -128,11 +129,12 @@ class Pool {
 
 void setThreadLimit(int threads) { limit = std::clamp(threads, 1, kMostThreads); }
 int threadLimit() { return limit; }
+void addRunningCalls(int change) { runningCalls += change; }
 
 void detail::runTasks(size_t count, void (*run)(const void*, size_t), const void* body) {
   // Never destroyed: its detached threads outlive static destructors.
   static Pool* pool = new Pool;
-  const int threads = int(std::min<size_t>(limit, count));
+  const int threads = int(std::min<size_t>(std::clamp(limit + 1 - runningCalls, 1, limit), count));
   if (threads > 1 && pool->tryRun(threads, count, run, body)) return;
   for (size_t task = 0; task < count; task++) run(body, task);
 }

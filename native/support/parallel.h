@@ -9,6 +9,9 @@ namespace krylov {
 void setThreadLimit(int threads);
 int threadLimit();
 
+/** Counts calls that run at once on threads of their own. Each leaves a core to each of the others. */
+void addRunningCalls(int change);
+
 namespace detail {
 void runTasks(size_t count, void (*run)(const void*, size_t), const void* body);
 }

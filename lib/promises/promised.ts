@@ -1,0 +1,30 @@
+import type { OperatorLike } from "../core/operator.js";
+import type { SolverOptions } from "../core/options.js";
+import type { SolveResult } from "../core/result.js";
+import type * as library from "../index.js";
+import type { FieldOf, VectorLike, Wider } from "../matrix/vectors.js";
+import type { LinearSolver } from "../solvers/define.js";
+import { callInWorker } from "./call.js";
+
+type Library = typeof library;
+
+type PromisedSolver<Options, Extra> = <B extends VectorLike, A extends OperatorLike<FieldOf<B>>>(
+  A: A,
+  b: B,
+  options?: SolverOptions<Wider<FieldOf<A>, FieldOf<B>>> & Options,
+) => Promise<SolveResult<Wider<FieldOf<A>, FieldOf<B>>> & Extra>;
+
+/** A function that returns a promise of its result. A linear solver still gives x the field of its arguments. */
+export type Promised<F> = F extends (...args: infer Args) => infer Result
+  ? [Result] extends [SolveResult]
+    ? F extends LinearSolver<infer Options, infer Extra>
+      ? PromisedSolver<Options, Extra>
+      : (...args: Args) => Promise<Result>
+    : (...args: Args) => Promise<Result>
+  : never;
+
+/** The function of that name in the main entry, run in a worker. */
+export function promised<Name extends keyof Library>(name: Name): Promised<Library[Name]> {
+  const call = (...args: unknown[]): Promise<unknown> => callInWorker("../index.js", name, args);
+  return Object.defineProperty(call, "name", { value: name }) as Promised<Library[Name]>;
+}

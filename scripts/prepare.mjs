@@ -1,0 +1,4 @@
+// Runs before the package is packed, and when it is installed from git.
+import { buildTypeScript } from "./steps.mjs";
+
+buildTypeScript();
