@@ -1,32 +1,53 @@
-import type { Basis, Column } from "./basis.js";
+import { invalid } from "../checks.js";
+import type { Basis, Column, Direction } from "./basis.js";
 import { GramSchmidt } from "./gram-schmidt.js";
+import { Householder } from "./householder.js";
 import type { LinearMap } from "./linear-map.js";
 import type { Settings } from "./options.js";
 import type { Space, Vec } from "./space.js";
 
+export interface ArnoldiSettings extends Pick<Settings, "restart" | "orthogonalization"> {
+  /** Makes each vector orthogonal to only this many before it. The columns of H̄ then lack their zero tops. */
+  readonly window?: number;
+}
+
+function makeBasis(space: Space, { orthogonalization, window = Infinity }: ArnoldiSettings): Basis {
+  if (orthogonalization !== "householder") return new GramSchmidt(space, orthogonalization, window);
+  if (window === Infinity) return new Householder(space);
+  throw invalid("orthogonalization", "a form of Gram-Schmidt in a method with a window", orthogonalization);
+}
+
 /** The Arnoldi process A V = V H̄, as the sequence of the columns of H̄. */
 export class Arnoldi implements Iterable<Column> {
+  /** The norm of the first vector, and the columns made since. */
+  beta = 0;
+  columns: Column[] = [];
   private readonly basis: Basis;
   private readonly steps: number;
 
   constructor(
-    space: Space,
-    private readonly A: LinearMap,
-    { restart, orthogonalization }: Pick<Settings, "restart" | "orthogonalization">,
+    readonly space: Space,
+    readonly A: LinearMap,
+    settings: ArnoldiSettings,
   ) {
-    this.basis = new GramSchmidt(space, orthogonalization);
-    this.steps = Math.min(restart, space.dimension);
+    this.basis = makeBasis(space, settings);
+    // Only a basis that is orthogonal throughout must end with the dimension.
+    const truncated = (settings.window ?? Infinity) < space.dimension;
+    this.steps = Math.min(settings.restart, truncated ? Infinity : space.dimension);
   }
 
   /** Begins a new basis with `first`, which it takes over, and returns its norm. */
   start(first: Vec): number {
-    return this.basis.start(first);
+    this.columns = [];
+    this.beta = this.basis.start(first);
+    return this.beta;
   }
 
   /** Ends at the restart length, or when the subspace is invariant. */
   *[Symbol.iterator](): Iterator<Column> {
     for (let step = 0; step < this.steps; step++) {
       const column = this.basis.extend(this.A);
+      this.columns.push(column);
       yield column;
       if (!(column.below > 0)) return;
     }
@@ -37,8 +58,18 @@ export class Arnoldi implements Iterable<Column> {
     return this.basis.combine(y);
   }
 
-  /** The length of the multiple of v_j that was given to A. */
-  protected storedLength(j: number): number {
-    return this.basis.storedLength(j);
+  /** Column j of V. */
+  direction(j: number): Direction {
+    return this.basis.direction(j);
+  }
+
+  /** All of V: one vector more than there are columns, unless the subspace is invariant. */
+  directions(): Direction[] {
+    const count = this.columns.length + Number(this.columns.at(-1)?.below !== 0);
+    return Array.from({ length: count }, (_, j) => {
+      // A basis may form a vector only when it is read.
+      const { vector, length } = this.direction(j);
+      return { vector, length };
+    });
   }
 }

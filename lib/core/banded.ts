@@ -1,14 +1,11 @@
 import type { Parts } from "../native.js";
 import type { Column, Direction } from "./basis.js";
-import { Givens } from "./givens.js";
+import { type Defect, type Givens, type Triangularised, triangularise } from "./givens.js";
 import { lengthOf, pushReal } from "./interleaved.js";
 import type { Space, Vec } from "./space.js";
 
 /** What one more column adds to H̄ = Q R and to Qᴴ β e₁. */
-export interface BandedStep {
-  /** The end of the new column of R above its diagonal, which is the rotation's length. */
-  readonly above: number[];
-  readonly rotation: Givens;
+export interface BandedStep extends Triangularised {
   /** The entry of Qᴴ β e₁ that is now final. */
   readonly weight: number[];
 }
@@ -32,21 +29,17 @@ export class BandedQr {
   }
 
   /** Takes the end of the next column; or leaves it out and says why, as HessenbergLeastSquares does. */
-  append({ entries, below, noise }: Column): BandedStep | "singular" | "non-finite" {
+  append(column: Column): BandedStep | Defect {
     const { parts, rotations } = this;
-    const diagonal = rotations.length * parts;
-    const column = new Array<number>(diagonal + parts - entries.length).fill(0).concat(entries);
-    for (let i = 0; i < rotations.length; i++) rotations[i].apply(column, i * parts);
-    const rotation = new Givens(parts, column, diagonal, below);
-    if (!Number.isFinite(rotation.length + noise)) return "non-finite";
-    if (rotation.length <= noise) return "singular";
+    const step = triangularise(parts, rotations, column);
+    if (typeof step === "string") return step;
+    const { above, rotation } = step;
     if (rotations.push(rotation) > this.width) rotations.shift();
     const weight = this.rest;
     pushReal(parts, weight, 0);
     rotation.apply(weight, 0);
     this.rest = weight.splice(parts);
-    column.length = diagonal;
-    return { above: column, rotation, weight };
+    return { above, rotation, weight };
   }
 }
 

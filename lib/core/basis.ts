@@ -1,12 +1,20 @@
 import type { LinearMap } from "./linear-map.js";
 import type { Space, Vec } from "./space.js";
 
-export const ORTHOGONALIZATIONS = ["auto", "cgs", "cgs2", "mgs", "mgs-selective", "mgs2"] as const;
+export const ORTHOGONALIZATIONS = [
+  "auto",
+  "cgs",
+  "cgs2",
+  "mgs",
+  "mgs-selective",
+  "mgs2",
+  "householder",
+] as const;
 export type Orthogonalization = (typeof ORTHOGONALIZATIONS)[number];
 
 /** Column j of a Hessenberg matrix: A v_j = Σ v_i entries[i] + v_{j+1} below. */
 export interface Column {
-  /** Rows 0 to j, interleaved. */
+  /** Rows 0 to j, interleaved; or the last of them, in a banded matrix. */
   readonly entries: number[];
   /** Real and not negative; exactly 0 when the basis spans an invariant subspace, to rounding. */
   readonly below: number;
@@ -28,8 +36,8 @@ export interface Basis {
   extend(A: LinearMap): Column;
   /** Σ v_j y[j], as a new vector. */
   combine(y: readonly number[]): Vec;
-  /** The length of the multiple of v_j that `extend` gave to A. */
-  storedLength(j: number): number;
+  /** v_j, as the multiple of it that `extend` gives to A. */
+  direction(j: number): Direction;
 }
 
 /** Σ directions[j] y[j] over as many as y has entries, as a new vector. */
@@ -42,4 +50,11 @@ export function combineDirections(space: Space, directions: readonly Direction[]
     y.map((value, k) => value / directions[Math.floor(k / space.parts)].length),
   );
   return sum;
+}
+
+/** The inner products vᴴ w of the `directions` with `w`, as if all were of length 1, interleaved. */
+export function cosines(space: Space, directions: readonly Direction[], w: Direction): number[] {
+  const vectors = directions.map(({ vector }) => vector);
+  const { products } = space.dots(vectors, w.vector);
+  return products.map((part, k) => part / directions[Math.floor(k / space.parts)].length / w.length);
 }

@@ -7,7 +7,7 @@ import type { Settings } from "./options.js";
 import { keptPace } from "./precision.js";
 import type { Preconditioning } from "./preconditioner.js";
 import { explain, type SolveResult, type Stop } from "./result.js";
-import { Run } from "./run.js";
+import { type InspectedCycle, Run } from "./run.js";
 import { ROUNDOFF } from "./scalar.js";
 import type { Vec } from "./space.js";
 import type { Iterate, LinearSystem } from "./system.js";
@@ -26,6 +26,10 @@ export class Frame {
   readonly monitor: Monitor;
   /** May be replaced before a method runs. */
   criterion: Criterion;
+  protected inspector: ((cycle: InspectedCycle) => void) | undefined;
+  /** How far the method's own relative residual was from the true one, at the end of the last cycle. */
+  protected gap: number | undefined;
+  private extras: object | undefined;
   private readonly r: Vec;
   private current: Iterate;
   private best: Iterate;
@@ -35,7 +39,7 @@ export class Frame {
 
   constructor(
     readonly system: LinearSystem,
-    private readonly settings: Settings,
+    protected readonly settings: Settings,
     started?: number,
   ) {
     this.monitor = new Monitor(settings, started);
@@ -58,13 +62,14 @@ export class Frame {
     }
     this.names = { method: method.name, preconditioner: preconditioning.name };
     this.returnToBest();
-    const run = new Run(system, this.monitor, method, settings, preconditioning);
+    const run = new Run(system, this.monitor, method, settings, preconditioning, this.inspector);
     const check = method.needsHermitian
       ? new HermitianCheck(method.name, system.space, run.A, run.M)
       : undefined;
     this.monitor.guard = check && (() => check.watch(this.monitor));
     const stop = this.iterate(run, method.patience ?? 3);
     this.gain = Math.max(this.gain, run.A.gain);
+    this.extras = run.extras();
     if (stop.status === "max-iterations" && settings.keep === "best" && this.monitor.iterations > 0) {
       return { ...stop, reason: check?.look()?.reason };
     }
@@ -93,8 +98,10 @@ export class Frame {
       );
       if (run.single) this.singleIterations += monitor.iterations - stepsBefore;
       shortfall = this.criterion(this.current, r);
-      if (shortfall <= 1) return { status: "converged" };
+      if (shortfall <= 1 && !this.inspector) return { status: "converged" };
       norm = ownNorm();
+      this.gap = Math.abs(monitor.reduction * before - norm) / reference;
+      if (shortfall <= 1) return { status: "converged" };
 
       if (run.single && (!finite || monitor.failure || !keptPace(monitor.reduction, norm / before))) {
         run.leaveSingle();
@@ -158,13 +165,18 @@ export class Frame {
 
   /** The result of the solve that ended with `stop`; thrown in an AbortError if it was aborted. */
   finish(stop: Stop): SolveResult {
+    const last = stop.status === "converged" || this.settings.keep === "last";
+    const result = this.report(stop, last ? this.current : this.best);
+    if (stop.status === "aborted") throw new AbortError(this.settings.signal?.reason, result);
+    return result;
+  }
+
+  protected report(stop: Stop, iterate: Iterate): SolveResult {
     const { system, monitor } = this;
-    const converged = stop.status === "converged";
-    const iterate = converged || this.settings.keep === "last" ? this.current : this.best;
     const relativeResidual = system.relative(iterate.residualNorm);
-    const result: SolveResult = {
+    return {
       x: system.export(iterate.x),
-      converged,
+      converged: stop.status === "converged",
       status: stop.status,
       message: explain(stop, monitor.iterations, relativeResidual),
       iterations: monitor.iterations,
@@ -174,8 +186,7 @@ export class Frame {
       ...this.names,
       singlePrecisionIterations: this.singleIterations,
       seconds: monitor.seconds,
+      ...this.extras,
     };
-    if (stop.status === "aborted") throw new AbortError(this.settings.signal?.reason, result);
-    return result;
   }
 }

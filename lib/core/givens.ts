@@ -1,4 +1,5 @@
 import type { Parts } from "../native.js";
+import type { Column } from "./basis.js";
 import { addProduct, lengthOf } from "./interleaved.js";
 import { hypot } from "./scalar.js";
 
@@ -46,4 +47,30 @@ export class Givens {
     addProduct(parts, numbers, at, 1, c, 0, pair, 0, true);
     addProduct(parts, numbers, at + parts, 1, c, 0, pair, parts);
   }
+}
+
+/** Why a column cannot join the others. */
+export type Defect = "singular" | "non-finite";
+
+/** A new column of the R of H̄ = Q R: its entries above the diagonal, which is the rotation's length. */
+export interface Triangularised {
+  readonly above: number[];
+  readonly rotation: Givens;
+}
+
+/** Applies the latest `rotations` to the end of a Hessenberg column, and finds the next. */
+export function triangularise(
+  parts: Parts,
+  rotations: readonly Givens[],
+  { entries, below, noise }: Column,
+): Triangularised | Defect {
+  const diagonal = rotations.length * parts;
+  const zeros = diagonal + parts - entries.length;
+  const above = zeros > 0 ? new Array<number>(zeros).fill(0).concat(entries) : entries.slice();
+  for (let i = 0; i < rotations.length; i++) rotations[i].apply(above, i * parts);
+  const rotation = new Givens(parts, above, diagonal, below);
+  if (!Number.isFinite(rotation.length + noise)) return "non-finite";
+  if (rotation.length <= noise) return "singular";
+  above.length = diagonal;
+  return { above, rotation };
 }

@@ -1,4 +1,10 @@
-import { type Basis, type Column, combineDirections, type Orthogonalization } from "./basis.js";
+import {
+  type Basis,
+  type Column,
+  combineDirections,
+  type Direction,
+  type Orthogonalization,
+} from "./basis.js";
 import { lengthOf, pushReal } from "./interleaved.js";
 import type { LinearMap } from "./linear-map.js";
 import type { Measured, Space, Vec } from "./space.js";
@@ -8,6 +14,8 @@ import type { Measured, Space, Vec } from "./space.js";
  * dividing by its norm would cost another pass over memory.
  */
 export class GramSchmidt implements Basis {
+  private directions: Direction[] = [];
+  /** The last `window` of the directions, against which a new one is made orthogonal. */
   private stored: Vec[] = [];
   private lengths: number[] = [];
   private readonly modified: boolean;
@@ -15,6 +23,7 @@ export class GramSchmidt implements Basis {
   constructor(
     private readonly space: Space,
     private readonly variant: Orthogonalization,
+    private readonly window = Infinity,
   ) {
     this.modified = variant.startsWith("mgs");
   }
@@ -22,6 +31,7 @@ export class GramSchmidt implements Basis {
   start(first: Vec): number {
     this.stored = [first];
     this.lengths = [this.space.norm(first)];
+    this.directions = [{ vector: first, length: this.lengths[0] }];
     return this.lengths[0];
   }
 
@@ -40,6 +50,8 @@ export class GramSchmidt implements Basis {
     }
     stored.push(w);
     lengths.push(rest);
+    this.directions.push({ vector: w, length: rest });
+    if (stored.length > this.window) for (const list of [stored, lengths]) list.shift();
     const noise = 10 * space.roundoff;
     return {
       entries: entries.map((h) => h * size),
@@ -49,12 +61,11 @@ export class GramSchmidt implements Basis {
   }
 
   combine(y: readonly number[]): Vec {
-    const directions = this.stored.map((vector, j) => ({ vector, length: this.lengths[j] }));
-    return combineDirections(this.space, directions, y);
+    return combineDirections(this.space, this.directions, y);
   }
 
-  storedLength(j: number): number {
-    return this.lengths[j];
+  direction(j: number): Direction {
+    return this.directions[j];
   }
 
   /** One pass: w becomes `factor` times its part outside the basis. Adds to `entries` and returns ‖w‖. */

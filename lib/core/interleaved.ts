@@ -24,7 +24,7 @@ export function addProduct(
 }
 
 /** The Euclidean length of numbers[begin] up to numbers[end], whatever their scale. */
-export function lengthOf(numbers: readonly number[], begin = 0, end = numbers.length): number {
+export function lengthOf(numbers: ArrayLike<number>, begin = 0, end = numbers.length): number {
   let square = 0;
   for (let i = begin; i < end; i++) square += numbers[i] * numbers[i];
   if (square > 1e-290 && square < 1e290) return Math.sqrt(square);

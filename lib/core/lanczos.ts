@@ -16,6 +16,8 @@ export class Lanczos {
   v: Direction;
   /** The latest column of Z. */
   z: Direction;
+  /** The Euclidean norm of `v.vector`. */
+  norm = 0;
   /** Whether vᴴ M⁻¹ v has been zero or has changed its sign. */
   indefinite = false;
   private before: Direction | undefined;
@@ -62,6 +64,7 @@ export class Lanczos {
   }
 
   private measure(vector: Vec, norm: number): [v: Direction, z: Direction] {
+    this.norm = norm;
     const v = { vector, length: norm };
     if (!this.M) return [v, v];
     const z = this.space.create();

@@ -1,4 +1,5 @@
 import type { Checks } from "../checks.js";
+import type { Arnoldi } from "./arnoldi.js";
 import type { LinearMap } from "./linear-map.js";
 import type { Monitor } from "./monitor.js";
 import type { Settings } from "./options.js";
@@ -16,6 +17,15 @@ export interface Context {
   readonly monitor: Monitor;
   /** Vectors made in a cycle are recycled when it ends, except those that are listed here. */
   readonly kept: Vec[];
+  /** Present when errors are being analysed. GMRES and FOM show it each finished cycle. */
+  readonly inspect?: ((cycle: ArnoldiCycle) => void) | undefined;
+}
+
+export interface ArnoldiCycle {
+  readonly arnoldi: Arnoldi;
+  readonly correction: Vec;
+  /** Whether y solves the square system, as in FOM, rather than the least-squares problem. */
+  readonly galerkin: boolean;
 }
 
 /**
@@ -23,7 +33,11 @@ export interface Context {
  * returns d. It may overwrite `residual`. The frame then recomputes the true residual, and calls
  * again if that falls short.
  */
-export type Cycle = (residual: Vec) => Vec;
+export interface Cycle {
+  (residual: Vec): Vec;
+  /** Fields of the method's own for the result. */
+  extras?(): object;
+}
 
 /** A linear solver: all that distinguishes it from the others. `Own` holds its own settings. */
 export interface Method<Own = unknown> {

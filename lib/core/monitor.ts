@@ -1,6 +1,6 @@
 import type { IterationSettings } from "./options.js";
 import type { Status, Stop } from "./result.js";
-import type { Vec } from "./space.js";
+import type { Space, Vec } from "./space.js";
 
 /** Below this length a copy costs less than the call that makes it. */
 const SHORT_VECTOR = 4096;
@@ -60,7 +60,7 @@ export class Monitor {
   begin(norm: number, relative: number, target: number): void {
     this.startNorm = norm;
     this.startRelative = relative;
-    this.target = Math.max(target, LEAST_TARGET);
+    this.aimAt(target);
     this.reduction = 1;
     this.failure = undefined;
     this.hopeless = false;
@@ -71,6 +71,11 @@ export class Monitor {
   /** For a method that measures residuals in a norm of its own: that norm of the cycle's first one. */
   measureFrom(norm: number): void {
     this.startNorm = norm;
+  }
+
+  /** For a method that has a second way to finish: the factor by which the residual alone would have to shrink. */
+  aimAt(target: number): void {
+    this.target = Math.max(target, LEAST_TARGET);
   }
 
   /** Whether a residual of this norm would end the cycle. */
@@ -90,7 +95,8 @@ export class Monitor {
     this.iterations++;
     this.settings.onProgress?.({ iteration: this.iterations, relativeResidual });
     if (this.isContent(norm) || this.limit) return true;
-    if (correction) this.remember(correction);
+    if (correction && this.wantsSnapshot(correction.space))
+      this.offer(correction.space.copy(correction), norm);
     const obstacle = this.guard?.();
     if (obstacle) return this.abandon(obstacle.status, obstacle.reason);
     if (correction && this.reduction > DIVERGED) {
@@ -115,11 +121,15 @@ export class Monitor {
     return this.fail(status, reason);
   }
 
-  private remember(correction: Vec): void {
-    const { space } = correction;
+  /** Whether the latest step is enough of a gain to be worth a pass over memory. */
+  wantsSnapshot(space: Space): boolean {
     const gainWorthACopy = space.dimension < SHORT_VECTOR ? 1 : 0.5;
-    if (this.reduction >= gainWorthACopy * (this.snapshot?.reduction ?? 1)) return;
-    if (this.snapshot) space.recycle(this.snapshot.correction);
-    this.snapshot = { correction: space.copy(correction), reduction: this.reduction };
+    return this.reduction < gainWorthACopy * (this.snapshot?.reduction ?? 1);
+  }
+
+  /** Takes over `correction`, whose residual has this norm, as the best of the cycle so far. */
+  offer(correction: Vec, norm: number): void {
+    if (this.snapshot) correction.space.recycle(this.snapshot.correction);
+    this.snapshot = { correction, reduction: norm / this.startNorm };
   }
 }

@@ -11,6 +11,8 @@ import {
   numberWhere,
   oneOf,
   optional,
+  positive,
+  readOptions,
   withDefault,
 } from "../checks.js";
 import { type Field, type Packed, packFinite, type VectorLike } from "../matrix/vectors.js";
@@ -59,6 +61,8 @@ export interface SolverOptions<F extends Field = Field> extends IterationOptions
   precision?: "auto" | "double" | "mixed";
   /** Which iterate an unconverged solve returns. Default "best". */
   keep?: "best" | "last";
+  /** Adds `errorAnalysis` to the result. `sigmaMin` is a lower bound that you know on A's least singular value. */
+  errorAnalysis?: boolean | { sigmaMin?: number };
 }
 
 export interface IterationSettings {
@@ -80,7 +84,18 @@ export interface Settings extends IterationSettings {
   orthogonalization: Orthogonalization;
   precision: "auto" | "double" | "mixed";
   keep: "best" | "last";
+  errorAnalysis: AnalysisSettings | undefined;
 }
+
+export interface AnalysisSettings {
+  sigmaMin: number | undefined;
+}
+
+const errorAnalysis: Check<AnalysisSettings | undefined> = (value, name) => {
+  if (value === undefined || value === false) return undefined;
+  if (value !== true && !isObject(value)) throw invalid(name, "true, false or { sigmaMin }", value);
+  return readOptions<AnalysisSettings>({ sigmaMin: optional(positive) }, value === true ? {} : value, name);
+};
 
 export const abortSignal: Check<AbortSignal> = (value, name) => {
   if (isObject(value) && typeof value.aborted === "boolean") return value as unknown as AbortSignal;
@@ -109,4 +124,5 @@ export const SOLVER_CHECKS: Checks<Settings> = {
   orthogonalization: withDefault("auto", oneOf(ORTHOGONALIZATIONS)),
   precision: withDefault("auto", oneOf(["auto", "double", "mixed"])),
   keep: withDefault("best", oneOf(["best", "last"])),
+  errorAnalysis,
 };

@@ -1,4 +1,5 @@
 import type { Field, Vector } from "../matrix/vectors.js";
+import type { ErrorAnalysis } from "./error-analysis.js";
 
 /** Why a solve ended. Later versions may add to the list. */
 export type Status =
@@ -30,6 +31,8 @@ export interface SolveResult<F extends Field = Field> {
   /** How many of the iterations ran in single precision. */
   singlePrecisionIterations: number;
   seconds: number;
+  /** Present when the option `errorAnalysis` is on. */
+  errorAnalysis?: ErrorAnalysis;
 }
 
 /** The end of an iteration, with a method's own words for it if it has any. */

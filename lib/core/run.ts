@@ -1,5 +1,5 @@
 import { compose, type LinearMap, Rescaled } from "./linear-map.js";
-import type { Cycle, Method } from "./method.js";
+import type { ArnoldiCycle, Cycle, Method } from "./method.js";
 import type { Monitor } from "./monitor.js";
 import type { Settings } from "./options.js";
 import { SINGLE_REDUCTION, startsInSingle } from "./precision.js";
@@ -7,6 +7,16 @@ import type { Sides } from "./preconditioner.js";
 import { powerOfTwoNear } from "./scalar.js";
 import type { Space, Vec } from "./space.js";
 import type { LinearSystem } from "./system.js";
+
+/** A finished cycle, with the factors that turn the method's sizes into the caller's. */
+export interface InspectedCycle extends ArnoldiCycle {
+  readonly preconditioned: boolean;
+  /** The method's A is the caller's times this, apart from preconditioners. */
+  readonly operatorScale: number;
+  /** A residual and a correction of norm 1 to the method have these norms to the caller. */
+  readonly residualUnit: number;
+  readonly correctionUnit: number;
+}
 
 /**
  * One method at work on one system. It stands between the true system and the one that the method
@@ -20,6 +30,7 @@ export class Run<Own> {
   private readonly kept: Vec[] = [];
   private space: Space;
   private cycle: Cycle;
+  private unit = 1;
 
   constructor(
     private readonly system: LinearSystem,
@@ -27,6 +38,7 @@ export class Run<Own> {
     private readonly method: Method<Own>,
     private readonly settings: Settings & Own,
     sides: Sides,
+    private readonly inspector?: (cycle: InspectedCycle) => void,
   ) {
     const [left, right] = [sides.left, sides.right].map((side) => side && new Rescaled(side));
     this.A = new Rescaled(system.A.map);
@@ -38,6 +50,10 @@ export class Run<Own> {
 
   get single(): boolean {
     return this.space.single;
+  }
+
+  extras(): object | undefined {
+    return this.cycle.extras?.();
   }
 
   /** Moves to double precision for good. */
@@ -67,6 +83,7 @@ export class Run<Own> {
   improve(x: Vec, r: Vec, norm: number, relative: number, target: number): Vec[] {
     const { space, monitor, kept } = this;
     const unit = powerOfTwoNear(norm);
+    this.unit = unit;
     const iterates: Vec[] = [];
     const work = (): void => {
       const scaled = space.copy(r, 1 / unit);
@@ -98,6 +115,23 @@ export class Run<Own> {
   private startMethod(): Cycle {
     const { space, M, monitor, kept } = this;
     const A = compose(this.left, this.A, this.right);
-    return this.method.start({ space, domain: space.related(A.cols), A, M, monitor, kept }, this.settings);
+    const inspect = this.inspector && ((cycle: ArnoldiCycle) => this.inspect(cycle));
+    return this.method.start(
+      { space, domain: space.related(A.cols), A, M, monitor, kept, inspect },
+      this.settings,
+    );
+  }
+
+  private inspect(cycle: ArnoldiCycle): void {
+    const { space, left, right } = this;
+    const stretch = right ? space.norm(right.times(cycle.correction)) / space.norm(cycle.correction) || 1 : 1;
+    const residualUnit = this.unit / this.system.scale;
+    this.inspector?.({
+      ...cycle,
+      preconditioned: Boolean(left ?? right),
+      operatorScale: this.A.factor,
+      residualUnit,
+      correctionUnit: residualUnit * this.A.factor * stretch,
+    });
   }
 }

@@ -7,6 +7,7 @@ import {
   unpack,
   type Vector,
 } from "../matrix/vectors.js";
+import { accuracy } from "../native/accuracy.js";
 import { vectors } from "../native/vectors.js";
 import type { Handle, Parts } from "../native.js";
 import { ROUNDOFF, Scalar, SINGLE_ROUNDOFF } from "./scalar.js";
@@ -31,14 +32,25 @@ export interface Measured {
 let ids = new Int32Array(64);
 let numbers = new Float64Array(256);
 
+function reserve(count: number): void {
+  if (count <= ids.length) return;
+  ids = new Int32Array(2 * count);
+  numbers = new Float64Array(8 * count);
+}
+
 function stage(first: readonly Vec[], second: readonly Vec[] = []): void {
-  const count = first.length + second.length;
-  if (count > ids.length) {
-    ids = new Int32Array(2 * count);
-    numbers = new Float64Array(8 * count);
-  }
+  reserve(first.length + second.length);
   for (let k = 0; k < first.length; k++) ids[k] = first[k].id;
   for (let k = 0; k < second.length; k++) ids[first.length + k] = second[k].id;
+}
+
+function withSegment<T>(x: Vec, offset: number, length: number, work: (id: number) => T): T {
+  const id = vectors.segment(x.id, offset, length);
+  try {
+    return work(id);
+  } finally {
+    vectors.free(id);
+  }
 }
 
 /**
@@ -49,7 +61,8 @@ export class Space {
   readonly parts: Parts;
   private readonly inUse = new Set<Vec>();
   private readonly spare: Vec[] = [];
-  private readonly relatives = new Map<string, Space>();
+  /** Shared by all the related spaces, so that each length and precision has one. */
+  private relatives: Map<string, Space> | undefined;
 
   constructor(
     readonly scope: Scope,
@@ -73,9 +86,10 @@ export class Space {
   /** The space of this field and scope with another length or precision. */
   related(length: number, single = this.single): Space {
     if (length === this.length && single === this.single) return this;
+    this.relatives ??= new Map([[`${this.length} ${this.single}`, this]]);
     const key = `${length} ${single}`;
     const space = this.relatives.get(key) ?? new Space(this.scope, length, this.field, single);
-    this.relatives.set(key, space);
+    space.relatives = this.relatives.set(key, space);
     return space;
   }
 
@@ -144,6 +158,26 @@ export class Space {
     return unpack(this.store(x), this.field);
   }
 
+  /** Runs `work` on `length` entries of `x` from `offset` on, as a vector that shares their memory. */
+  withPart<T>(x: Vec, offset: number, length: number, work: (part: Vec) => T): T {
+    return withSegment(x, offset, length, (id) => work({ id, space: this.related(length) }));
+  }
+
+  /** The first `count` entries of `x`, interleaved: its inner products with the first unit vectors. */
+  head(x: Vec, count: number): number[] {
+    reserve(count);
+    withSegment(x, 0, count, (id) => vectors.store(id, numbers.subarray(0, count * this.parts)));
+    return this.measured(0, count).products;
+  }
+
+  /** Writes a few interleaved entries, from entry `offset` on. */
+  setEntries(x: Vec, offset: number, entries: readonly number[]): void {
+    const { parts } = this;
+    withSegment(x, offset, entries.length / parts, (id) =>
+      vectors.load(id, Float64Array.from(entries), parts),
+    );
+  }
+
   norm(x: Vec): number {
     return this.measured(vectors.norm(x.id), 0).norm;
   }
@@ -167,6 +201,15 @@ export class Space {
   dots(against: readonly Vec[], w: Vec): Measured {
     stage(against);
     return this.measured(vectors.dots(w.id, ids, against.length, numbers), against.length);
+  }
+
+  /**
+   * vᴴ w by a compensated sum, whose error does not grow with the length. In the same pass, and before that,
+   * w gains the `added` vector times its interleaved coefficient. For a w of modest size.
+   */
+  compensatedDot(v: Vec, w: Vec, added?: readonly [coefficient: readonly number[], vector: Vec]): Measured {
+    if (added) numbers.set(added[0]);
+    return this.measured(accuracy.addAndDot(w.id, added?.[1].id, v.id, numbers), 1);
   }
 
   /** y = Σ terms[k] coefficients[k], measured against some vectors. `y` may be one of the terms. */

@@ -41,11 +41,11 @@ class Remembering extends LinearMap {
 /** The Arnoldi process whose `combine` gives Z y. */
 class FlexibleArnoldi extends Arnoldi {
   constructor(
-    private readonly images: Space,
+    space: Space,
     private readonly map: Remembering,
     settings: Settings,
   ) {
-    super(images, map, settings);
+    super(space, map, settings);
   }
 
   override start(first: Vec): number {
@@ -54,8 +54,8 @@ class FlexibleArnoldi extends Arnoldi {
   }
 
   override combine(y: readonly number[]): Vec {
-    const directions = this.map.Z.map((vector, j) => ({ vector, length: this.storedLength(j) }));
-    return combineDirections(this.images, directions, y);
+    const directions = this.map.Z.map((vector, j) => ({ vector, length: this.direction(j).length }));
+    return combineDirections(this.space, directions, y);
   }
 }
 

@@ -22,9 +22,13 @@ export const GMRES: Method = {
   options: {},
   takesQuaternions: true,
   restarts: true,
-  start({ space, A, monitor }, settings) {
+  start({ space, A, monitor, inspect }, settings) {
     const arnoldi = new Arnoldi(space, A, settings);
-    return (residual) => gmresCycle(arnoldi, residual, monitor);
+    return (residual) => {
+      const correction = gmresCycle(arnoldi, residual, monitor);
+      inspect?.({ arnoldi, correction, galerkin: false });
+      return correction;
+    };
   },
 };
 

@@ -1,0 +1,21 @@
+#include "kernels/accuracy.h"
+
+#include "binding/bind.h"
+
+namespace krylov {
+
+static const Area area("accuracy", [](Exports& exports) {
+  exports.add("addAndDot", [](View y, std::optional<View> term, View v, std::span<double> numbers) {
+    return addAndDotCompensated(y, term ? &*term : nullptr, v, numbers);
+  });
+  exports.add("residualRounding",
+              [](Shared<Sparse> A, View b, View x, View bound) { residualRounding(*A, b, x, bound); });
+  exports.add("dominance", [](Shared<Sparse> A) {
+    const Dominance margins = dominance(*A);
+    return Record("byRows", margins.byRows, "byColumns", margins.byColumns, "byBoth", margins.byBoth,
+                  "ofRealPart", margins.ofRealPart);
+  });
+  exports.add("longestRow", [](Shared<Sparse> A) { return longestRow(*A); });
+});
+
+}  // namespace krylov
