@@ -1,1 +1,2 @@
+export { stationary } from "../solvers/stationary.js";
 export { type MethodName, type SolveOptions, solve } from "./solve.js";

@@ -1,10 +1,10 @@
 import { anything, invalid, isObject, readOptions } from "../checks.js";
 import { KrylovError } from "../errors.js";
-import { type Field, fieldWithParts, PARTS } from "../matrix/vectors.js";
+import type { MatrixLike } from "../matrix/matrix.js";
+import { type Field, type FieldOf, fieldWithParts, PARTS } from "../matrix/vectors.js";
 import { matrices } from "../native/matrices.js";
 import { preconditioners } from "../native/preconditioners.js";
 import { type Handle, runtime } from "../native.js";
-import { shareable } from "../shareable.js";
 import { type LinearMap, NativeMap } from "./linear-map.js";
 import { BuiltOperator, bindOperator } from "./operator.js";
 import type { Scope } from "./scope.js";
@@ -35,6 +35,12 @@ export abstract class Preconditioner<F extends Field = "real"> extends BuiltOper
     return undefined;
   }
 
+  /**
+   * The same kind of preconditioner for a matrix with new values, as a new object. What was learnt from
+   * the pattern is used again.
+   */
+  abstract refresh<A extends MatrixLike>(A: A): Preconditioner<FieldOf<A>>;
+
   /** Frees the memory now rather than at a garbage collection. A solve that is using it goes on. */
   abstract dispose(): void;
 
@@ -44,11 +50,7 @@ export abstract class Preconditioner<F extends Field = "real"> extends BuiltOper
 }
 
 /** A preconditioner that is one native operator. */
-export class NativePreconditioner<F extends Field = Field> extends Preconditioner<F> {
-  static {
-    shareable(NativePreconditioner);
-  }
-
+export abstract class NativePreconditioner<F extends Field = Field> extends Preconditioner<F> {
   /** @internal */
   readonly handle: Handle;
 

@@ -1,1 +1,2 @@
-export {};
+export { jumpDiffusion2d, poisson2d, poisson3d } from "./diffusion.js";
+export { renumberedAtRandom } from "./renumbered.js";

@@ -2,7 +2,7 @@ import { numberWhere, readOptions, withDefault } from "../checks.js";
 import type { LinearMap } from "../core/linear-map.js";
 import { Preconditioner } from "../core/preconditioner.js";
 import type { Scope } from "../core/scope.js";
-import { KrylovError } from "../errors.js";
+import { requireSameSize } from "../direct/entries.js";
 import type { MatrixLike } from "../matrix/matrix.js";
 import type { SparseMatrix } from "../matrix/sparse.js";
 import type { Field, FieldOf } from "../matrix/vectors.js";
@@ -49,12 +49,7 @@ export class Multigrid<F extends Field = "real"> extends Preconditioner<F> {
   /** The preconditioner of a matrix with new values, on the same groups of unknowns. */
   refresh<A extends MatrixLike>(A: A): Multigrid<FieldOf<A>> {
     const matrix = squareEntries(A, "amg");
-    if (matrix.rows !== this.rows) {
-      throw new KrylovError(
-        "dimension-mismatch",
-        `A has ${matrix.rows} rows, but amg was built for ${this.rows}.`,
-      );
-    }
+    requireSameSize(matrix, this, "amg");
     return new Multigrid(matrix, refreshedLevels(matrix.handle, this.hierarchy));
   }
 

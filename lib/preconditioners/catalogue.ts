@@ -6,19 +6,31 @@ import {
   type Side,
 } from "../core/preconditioner.js";
 import type { LinearSystem } from "../core/system.js";
+import { needsEntries } from "../direct/entries.js";
+import { cholesky, ldl, lu } from "../direct/factorisations.js";
 import type { SparseMatrix } from "../matrix/sparse.js";
 import type { Field } from "../matrix/vectors.js";
-import { needsEntries } from "./build.js";
-import { ilu0 } from "./ilu0.js";
-import { jacobi } from "./jacobi.js";
+import * as approximations from "./index.js";
 
 /** The preconditioners that can be asked for by name, with their defaults. */
 export const PRECONDITIONERS: Readonly<Record<string, (A: SparseMatrix<Field>) => Preconditioner<Field>>> = {
-  jacobi,
-  ilu0,
+  ...approximations,
+  lu,
+  cholesky,
+  ldl,
 };
 
 const preconditionerName = oneOf(["none", ...Object.keys(PRECONDITIONERS)]);
+
+/** Builds the preconditioner of that name, or nothing for "none". An operator has no `entries`. */
+export function buildNamed(
+  name: string,
+  entries: (() => SparseMatrix<Field>) | undefined,
+): Preconditioner<Field> | undefined {
+  if (preconditionerName(name, "preconditioner") === "none") return undefined;
+  if (!entries) throw needsEntries(name);
+  return PRECONDITIONERS[name](entries());
+}
 
 /** Reads the options `preconditioner` and `side` for a system, building any that is given by name. */
 export function precondition(
@@ -27,9 +39,8 @@ export function precondition(
   side: Side,
 ): Preconditioning {
   const build = (name: string): Preconditioner<Field> | undefined => {
-    if (preconditionerName(name, "preconditioner") === "none") return undefined;
-    if (!A.sparse) throw needsEntries(name);
-    return space.scope.use(PRECONDITIONERS[name](A.sparse()));
+    const built = buildNamed(name, A.sparse);
+    return built && space.scope.use(built);
   };
   return bindPreconditioning({ space, domain, build }, given, side);
 }

@@ -62,13 +62,8 @@ template Shared<Operator> makeDiagonal(Buffer<double>);
 template Shared<Operator> makeDiagonal(Buffer<Complex>);
 template Shared<Operator> makeDiagonal(Buffer<Quaternion>);
 
-Shared<Operator> jacobi(const Sparse& matrix) {
-  const Buffer<Index> diagonal = diagonalPositions(matrix, "jacobi");
-  return withCsr(matrix, [&]<class T>(const Csr<T>& A) {
-    Buffer<T> inverses(matrix.rows);
-    for (size_t i = 0; i < matrix.rows; i++) inverses[i] = invertPivot(A.values[diagonal[i]], i, "jacobi");
-    return makeDiagonal(std::move(inverses));
-  });
+Shared<Operator> jacobi(const Sparse& A, double omega) {
+  return withField(A.field, [&]<class T>() { return makeDiagonal(inverseDiagonal<T>(A, omega, "jacobi")); });
 }
 
 }  // namespace krylov

@@ -1,7 +1,6 @@
-import { ComplexArray, gmres } from "krylov";
+import { amg, ComplexArray, gmres } from "krylov";
 import { convectionDiffusion3d } from "krylov/gallery";
 import { expect, test } from "vitest";
-import { amg } from "../../dist/preconditioners/amg.js";
 import {
   diagonal,
   expectClose,

@@ -1,0 +1,79 @@
+// What is settled before a factorisation: scales, the order of elimination, and the fill that they lead to.
+import type { Scope } from "../core/scope.js";
+import { PARTS } from "../matrix/vectors.js";
+import type { FactorKind } from "../native/direct.js";
+import { orderings, type Scaling } from "../native/orderings.js";
+import type { Handle } from "../native.js";
+import type { Entries } from "./entries.js";
+
+export const ORDERINGS = ["auto", "amd", "colamd", "rcm", "natural"] as const;
+export type Ordering = (typeof ORDERINGS)[number];
+
+export interface Analysis {
+  readonly kind: FactorKind;
+  readonly dense: boolean;
+  readonly transform: Handle;
+  /** The entries of L, and the flops of a Cholesky factorisation with that pattern. LU takes twice both. */
+  readonly entries: number;
+  readonly operations: number;
+}
+
+/** COLAMD's prediction covers every choice of pivots, and is typically this many times too high. */
+const COLAMD_EXCESS = 4;
+
+function scalingFor(A: Entries, kind: FactorKind): Scaling {
+  if (kind === "cholesky" || kind === "ldl") return "symmetric";
+  // Scaling the rows of a least-squares problem would change its solution.
+  return A.rows === A.cols ? "both" : "columns";
+}
+
+/** The orders of `start`, with scales that suit A. The handle is the scope's, as are all in this file. */
+export function rescaled(scope: Scope, A: Entries, kind: FactorKind, start?: Handle): Handle {
+  const from = start ?? scope.own(orderings.identity(A.handle));
+  return scope.own(orderings.equilibrate(A.handle, from, scalingFor(A, kind)));
+}
+
+/** A transform that gives a square A a strong diagonal, and a matrix with the pattern of the result. */
+export function withStrongDiagonal(scope: Scope, A: Entries): { transform: Handle; pattern: Handle } {
+  if (orderings.survey(A.handle).weakDiagonals === 0) {
+    return { transform: rescaled(scope, A, "lu"), pattern: A.handle };
+  }
+  const transform = scope.own(orderings.match(A.handle));
+  return { transform, pattern: scope.own(orderings.transform(A.handle, transform)) };
+}
+
+export function denseFill(order: number): Pick<Analysis, "entries" | "operations"> {
+  return { entries: (order * (order + 1)) / 2, operations: order ** 3 / 3 };
+}
+
+export function analyseDense(scope: Scope, A: Entries, kind: FactorKind): Analysis {
+  return { kind, dense: true, transform: rescaled(scope, A, kind), ...denseFill(A.cols) };
+}
+
+export function analyseSparse(scope: Scope, A: Entries, kind: FactorKind, ordering: Ordering): Analysis {
+  const { transform, pattern } =
+    kind === "lu" ? withStrongDiagonal(scope, A) : { transform: rescaled(scope, A, kind), pattern: A.handle };
+  const by = (method: Exclude<Ordering, "auto">): Analysis => {
+    const found = orderings.eliminate(pattern, transform, method);
+    scope.own(found.transform);
+    return { kind, dense: false, ...found };
+  };
+  if (kind === "qr") return by("colamd");
+  if (ordering !== "auto") return by(ordering);
+  const symmetric = by("amd");
+  const heavy = symmetric.operations > 200 * A.nonzeros;
+  if (kind !== "lu" || !heavy || orderings.patternSymmetry(pattern) >= 0.5) return symmetric;
+  const columns = by("colamd");
+  return columns.operations < COLAMD_EXCESS * symmetric.operations ? columns : symmetric;
+}
+
+/** About the most memory that the factorisation holds at once. */
+export function factorBytes(
+  A: Entries,
+  { kind, dense, entries }: Pick<Analysis, "kind" | "dense" | "entries">,
+): number {
+  const scalar = 8 * PARTS[A.field];
+  if (dense) return scalar * A.rows * A.cols;
+  const [factors, vectors] = kind === "cholesky" || kind === "ldl" ? [1, 8] : [2.4, 32];
+  return (scalar + 4) * (factors * entries + 3 * A.nonzeros + vectors * A.rows);
+}

@@ -1,0 +1,77 @@
+import { area, type Handle, type Parts } from "../native.js";
+
+/** What one pass over a square matrix shows. */
+export interface Survey {
+  /** Counts of rows. A weak diagonal entry is at most a hundredth of its row's largest. */
+  readonly zeroDiagonals: number;
+  readonly weakDiagonals: number;
+  readonly positiveDiagonals: number;
+  readonly negativeDiagonals: number;
+  /** The most that a row's other entries add up to, over its diagonal one; below 1 means dominant. */
+  readonly dominance: number;
+  /** The mean share of a row's other entries, by size, whose sign opposes the diagonal's. */
+  readonly opposition: number;
+  /** The mean of |row sum|/|diagonal|, which is near 0 for a discrete diffusion. */
+  readonly rowSum: number;
+  /** The range of the rows' largest entries, leaving out rows of zeros. */
+  readonly smallestRow: number;
+  readonly largestRow: number;
+  /** The places between each row's first and last entries, and about the flops of an LU within them. */
+  readonly envelope: number;
+  readonly envelopeOperations: number;
+  readonly bandwidth: number;
+}
+
+export type Scaling = "both" | "symmetric" | "columns";
+
+/** A transform holds orders and scales for rows and columns, which make a matrix B of a matrix A. */
+interface Orderings {
+  survey(A: Handle): Survey;
+  /** The share of entries off the diagonal whose mirror image is stored, from a sample. */
+  patternSymmetry(A: Handle): number;
+  /** An entry that keeps A from being Hermitian to within rounding. */
+  findAsymmetry(A: Handle): { row: number; column: number } | undefined;
+  /** The diagonal operator that makes the largest entries of all rows equal, or its inverse. */
+  rowWeights(A: Handle, inverted: boolean): Handle;
+
+  /** These return transforms. The last two go on from `first`, and read only the pattern of the B that it made. */
+  identity(A: Handle): Handle;
+  equilibrate(A: Handle, start: Handle, scaling: Scaling): Handle;
+  match(A: Handle): Handle;
+  /** Reverse Cuthill-McKee; quicker if the pattern may be taken to be `symmetric`. */
+  narrow(B: Handle, first: Handle, symmetric: boolean): Handle;
+  /** With the entries and flops of the Cholesky factor of B + Bᵀ, or of BᵀB for "colamd". */
+  eliminate(
+    B: Handle,
+    first: Handle,
+    method: "amd" | "colamd" | "rcm" | "natural",
+  ): { transform: Handle; entries: number; operations: number };
+
+  arrays(transform: Handle): {
+    rowOrder: Int32Array;
+    colOrder: Int32Array;
+    rowScale: Float64Array;
+    colScale: Float64Array;
+  };
+  /** B. */
+  transform(A: Handle, transform: Handle): Handle;
+  /** The inverse of A, from that of B. */
+  untransform(inverse: Handle, transform: Handle): Handle;
+  /** The operators from A's right-hand sides to B's, and from B's solutions to A's. */
+  rowMap(transform: Handle): Handle;
+  columnMap(transform: Handle): Handle;
+  /** ‖B‖₁. */
+  normOne(A: Handle, transform: Handle): number;
+
+  /** The nonzero entries of column-major values, as a sparse matrix. */
+  compress(rows: number, cols: number, values: Float64Array, parts: Parts): Handle;
+  /** A + relative × diag(A) + diag(shifts), where one shift stands for all. */
+  shift(A: Handle, relative: number, shifts: Float64Array, parts: Parts): Handle;
+  blockDiagonal(A: Handle, starts: Int32Array): Handle;
+  patternOf(A: Handle): Handle;
+  hasPattern(A: Handle, pattern: Handle): boolean;
+  /** A without its entries outside the pattern, and with zeros where it has none. */
+  onPattern(A: Handle, pattern: Handle): Handle;
+}
+
+export const orderings = area<Orderings>("orderings");

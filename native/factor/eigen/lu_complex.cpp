@@ -1,0 +1,5 @@
+#include "factor/eigen/lu.h"
+
+namespace krylov {
+template Factored sparseLu(const Csr<Complex>&, double, double);
+}

@@ -1,0 +1,5 @@
+#include "factor/eigen/qr.h"
+
+namespace krylov {
+template Factored sparseQr(const Csr<double>&);
+}

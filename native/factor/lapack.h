@@ -1,0 +1,68 @@
+#pragma once
+
+#include "kernels/scalar.h"
+
+// The LAPACK routines that the dense factorisations call. Fortran takes every argument by reference,
+// and then the length of each string.
+namespace krylov::lapack {
+
+using In = const int&;
+using Letter = const char*;
+
+template <class T>
+struct Signatures {
+  using Getrf = void(In m, In n, T* a, In lda, int* pivots, int& info);
+  using Getrs = void(Letter trans, In n, In nrhs, const T* a, In lda, const int* pivots, T* b, In ldb,
+                     int& info, size_t);
+  using Potrf = void(Letter uplo, In n, T* a, In lda, int& info, size_t);
+  using Hetrf = void(Letter uplo, In n, T* a, In lda, T* e, int* pivots, T* work, In lwork, int& info,
+                     size_t);
+  using Hetrs = void(Letter uplo, In n, In nrhs, const T* a, In lda, const T* e, const int* pivots, T* b,
+                     In ldb, int& info, size_t);
+  using Geqrt = void(In m, In n, In nb, T* a, In lda, T* t, In ldt, T* work, int& info);
+  using Gemqrt = void(Letter side, Letter trans, In m, In n, In k, In nb, const T* v, In ldv, const T* t,
+                      In ldt, T* c, In ldc, T* work, int& info, size_t, size_t);
+  using Trsv = void(Letter uplo, Letter trans, Letter diag, In n, const T* a, In lda, T* x, In incx, size_t,
+                    size_t, size_t);
+};
+using D = Signatures<double>;
+using Z = Signatures<Complex>;
+
+extern "C" {
+D::Getrf dgetrf_;
+Z::Getrf zgetrf_;
+D::Getrs dgetrs_;
+Z::Getrs zgetrs_;
+D::Potrf dpotrf_;
+Z::Potrf zpotrf_;
+D::Hetrf dsytrf_rk_;
+Z::Hetrf zhetrf_rk_;
+D::Hetrs dsytrs_3_;
+Z::Hetrs zhetrs_3_;
+D::Geqrt dgeqrt_;
+Z::Geqrt zgeqrt_;
+D::Gemqrt dgemqrt_;
+Z::Gemqrt zgemqrt_;
+D::Trsv dtrsv_;
+Z::Trsv ztrsv_;
+void dlacn2_(In n, double* v, double* x, int* signs, double& estimate, int& request, int* state);
+void zlacn2_(In n, Complex* v, Complex* x, double& estimate, int& request, int* state);
+}
+
+/** The one of a real and a complex routine that takes T. */
+template <class T, class ForReal, class ForComplex>
+constexpr auto pick(ForReal* real, ForComplex* complex) {
+  if constexpr (kParts<T> == 1) {
+    return real;
+  } else {
+    return complex;
+  }
+}
+
+/** The letter that asks for an operation or its adjoint. */
+template <class T>
+Letter operation(bool adjoint) {
+  return !adjoint ? "N" : kParts<T> == 1 ? "T" : "C";
+}
+
+}  // namespace krylov::lapack

@@ -1,0 +1,22 @@
+#pragma once
+
+#include "ordering/transform.h"
+
+namespace krylov {
+
+enum class Scaling { RowsThenColumns, Symmetric, Columns };
+
+/** `start` with its scales changed so that the largest entry of every row and column is near 1. */
+Shared<Transform> equilibrated(const Sparse& A, const Transform& start, Scaling scaling);
+
+/**
+ * Orders the rows so that the product of the diagonal is as large as it can be, with scales that make
+ * the diagonal about 1 and nothing else much larger. Throws "singular" if no order fills the diagonal.
+ * Duff and Koster, "On Algorithms for Permuting Large Entries to the Diagonal of a Sparse Matrix".
+ */
+Shared<Transform> matched(const Sparse& A);
+
+/** For each row, the largest entry of A over the largest of that row; 1 for a row of zeros. */
+Buffer<double> rowWeights(const Sparse& A);
+
+}  // namespace krylov
