@@ -1,1 +1,3 @@
-export {};
+export { moreGarbowHillstrom, type StandardSystem } from "./more-garbow-hillstrom.js";
+export { bratu2d, briggs2d, type NonlinearProblem, nonlinearConvection2d } from "./nonlinear-grids.js";
+export { simplexQp } from "./simplex-qp.js";

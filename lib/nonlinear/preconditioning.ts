@@ -1,0 +1,164 @@
+import { anything, type Checks, callback, integerOrInfinity, oneOf, optional } from "../checks.js";
+import type { LinearMap } from "../core/linear-map.js";
+import type { PreconditionerLike } from "../core/options.js";
+import { Preconditioner } from "../core/preconditioner.js";
+import type { Vec } from "../core/space.js";
+import { KrylovError } from "../errors.js";
+import type { SparseMatrix } from "../matrix/sparse.js";
+import type { Field, Vector } from "../matrix/vectors.js";
+import { PRECONDITIONERS } from "../preconditioners/catalogue.js";
+import { Lease } from "./support/lease.js";
+import type { Unknowns } from "./system.js";
+
+/** `Extra` is what `preconditionerAt` is told besides x. */
+export interface PreconditioningOptions<F extends Field = Field, Extra extends unknown[] = []> {
+  /**
+   * A name is built from the matrix of each linear system; a built preconditioner or an operator stays
+   * as it is. Default: chosen if the matrix's entries are known, else none.
+   */
+  preconditioner?: PreconditionerLike<F>;
+  /** Builds a preconditioner at x, in place of `preconditioner`. */
+  preconditionerAt?(x: Vector<F>, ...extra: Extra): PreconditionerLike<F>;
+  /** Steps between builds; `Infinity` freezes the first. Default: whenever it has grown stale. */
+  refreshEvery?: number;
+}
+
+export interface PreconditioningSettings {
+  preconditioner: unknown;
+  preconditionerAt: ((x: Vector, ...extra: unknown[]) => unknown) | undefined;
+  refreshEvery: number | undefined;
+}
+
+export const PRECONDITIONING_CHECKS: Checks<PreconditioningSettings> = {
+  preconditioner: anything,
+  preconditionerAt: optional(callback()),
+  refreshEvery: optional(integerOrInfinity(1)),
+};
+
+/** The linear system that is to be preconditioned. */
+export interface Linearization {
+  readonly x: Vec;
+  readonly entries: (() => SparseMatrix<Field>) | undefined;
+  /** Further arguments for `preconditionerAt`. */
+  readonly extra?: readonly unknown[];
+}
+
+/** Up to this order a factorisation costs less than the iterations that it saves. */
+const SMALL = 2000;
+
+/** An automatic choice that needs more steps than this gives way to a stronger one. */
+const TRIAL_STEPS = 90;
+
+/** The errors of a build that another kind of preconditioner, or none, can get round. */
+const BUILD_FAILURES = ["zero-pivot", "singular", "not-positive-definite", "non-finite", "unsupported", "out-of-memory"];
+
+/** The right preconditioner of a sequence of linear systems: chooses, builds, keeps and replaces it. */
+export class ChangingPreconditioner {
+  name = "none";
+  builds = 0;
+  map: LinearMap | undefined;
+  /** Keeps the present one, whatever its age. */
+  frozen = false;
+  private readonly lease: Lease;
+  private readonly fixed: boolean;
+  private readonly automatic: boolean;
+  /** The automatic choices that are left, the present one first. */
+  private readonly choices: string[];
+  private age = Infinity;
+  private stepsWhenNew = 0;
+  private stale = false;
+
+  constructor(
+    private readonly unknowns: Unknowns,
+    private readonly settings: PreconditioningSettings,
+  ) {
+    const { preconditioner, preconditionerAt } = settings;
+    if (preconditioner !== undefined && preconditionerAt) {
+      throw new KrylovError("invalid-argument", "Pass preconditioner or preconditionerAt, not both.");
+    }
+    this.lease = new Lease(unknowns.space.scope);
+    this.automatic = preconditioner === undefined && !preconditionerAt;
+    this.choices = unknowns.space.dimension <= SMALL ? ["lu"] : ["amg", "ilut", "lu"];
+    if (typeof preconditioner === "string") knownName(preconditioner);
+    this.fixed = preconditioner === "none" || (preconditioner !== undefined && typeof preconditioner !== "string");
+    if (this.fixed && preconditioner !== "none") this.use(preconditioner);
+  }
+
+  /** The most steps that a solve should take before `improve` is asked. */
+  get stepLimit(): number {
+    return this.map && (this.mayEscalate || this.mayRenew) ? Math.max(TRIAL_STEPS, 3 * this.stepsWhenNew) : Infinity;
+  }
+
+  /** Makes it ready for the next system. */
+  update(system: Linearization): void {
+    if (this.fixed || (this.frozen && this.age < Infinity)) return;
+    const { refreshEvery, preconditionerAt } = this.settings;
+    const eager = preconditionerAt || !this.map || this.unknowns.space.dimension <= SMALL;
+    if (++this.age >= (refreshEvery ?? (eager || this.stale ? 1 : Infinity))) this.build(system);
+  }
+
+  /** Notes how many steps a solve took. */
+  observe(steps: number): void {
+    if (this.age === 0) this.stepsWhenNew = steps;
+    this.stale = steps > 2 * this.stepsWhenNew + 10;
+  }
+
+  /** After a solve that failed: whether there is now a better one to try it with. */
+  improve(system: Linearization): boolean {
+    if (!this.map || !(this.mayRenew || this.mayEscalate)) return false;
+    if (!this.mayRenew) this.choices.shift();
+    this.build(system);
+    return true;
+  }
+
+  build({ x, entries, extra = [] }: Linearization): void {
+    if (this.fixed) return;
+    const { preconditioner, preconditionerAt } = this.settings;
+    this.lease.release();
+    [this.map, this.name, this.age, this.stale, this.stepsWhenNew] = [undefined, "none", 0, false, 0];
+    if (this.automatic) {
+      if (entries) this.choose(entries());
+      return;
+    }
+    const given = preconditionerAt ? preconditionerAt(this.unknowns.export(x), ...extra) : preconditioner;
+    if (given === "none") return;
+    if (typeof given !== "string") this.use(given);
+    else if (entries) this.use(this.lease.use(PRECONDITIONERS[knownName(given)](entries())));
+    else {
+      const advice = "Pass sparsity, return a matrix from the callback, or use preconditionerAt.";
+      throw new KrylovError("invalid-argument", `The preconditioner "${given}" needs the entries of a matrix. ${advice}`);
+    }
+    this.builds++;
+  }
+
+  private get mayRenew(): boolean {
+    return !this.fixed && !this.frozen && this.age > 0 && this.settings.refreshEvery === undefined;
+  }
+
+  private get mayEscalate(): boolean {
+    return this.automatic && !this.frozen && this.age === 0 && this.choices.length > 1;
+  }
+
+  private choose(A: SparseMatrix<Field>): void {
+    for (const { choices } = this; ; choices.shift()) {
+      try {
+        this.use(this.lease.use(PRECONDITIONERS[choices[0]](A)));
+        this.builds++;
+        return;
+      } catch (error) {
+        if (!(error instanceof KrylovError && BUILD_FAILURES.includes(error.code))) throw error;
+        if (choices.length === 1) return;
+      }
+    }
+  }
+
+  private use(given: unknown): void {
+    const label = this.settings.preconditionerAt ? "The result of preconditionerAt" : "preconditioner";
+    this.map = this.unknowns.bind(this.lease, given, label).map;
+    this.name = given instanceof Preconditioner ? given.name : "operator";
+  }
+}
+
+function knownName(name: string): string {
+  return oneOf(["none", ...Object.keys(PRECONDITIONERS)])(name, "preconditioner");
+}

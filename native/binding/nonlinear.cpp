@@ -1,0 +1,59 @@
+#include "binding/bind.h"
+#include "kernels/entrywise.h"
+#include "kernels/vector_ops.h"
+#include "nonlinear/blocks.h"
+#include "nonlinear/colouring.h"
+#include "nonlinear/constraints.h"
+
+namespace krylov {
+
+using Indices = std::span<const Index>;
+using Numbers = std::span<const double>;
+
+static const Area area("nonlinear", [](Exports& exports) {
+  exports.add("entrywise", [](int operation, View y, View a, View b) { entrywise(Entrywise(operation), y, a, b); });
+  exports.add("fill", [](View y, size_t begin, size_t end, double value) { fillRange(y, begin, end, value); });
+  exports.add("copyRange", [](View from, size_t fromBegin, View to, size_t toBegin, size_t count) {
+    copyRange(from, fromBegin, to, toBegin, count);
+  });
+  exports.add("largestMagnitude", [](View x) { return largestPart(x); });
+  exports.add("leastEntry", [](View x) { return leastEntry(x); });
+  exports.add("stepToBoundary", [](View z, View dz) { return stepToBoundary(z, dz); });
+
+  exports.add("colour", [](Shared<Sparse> pattern) {
+    auto colouring = std::make_shared<Colouring>(pattern->csr<double>());
+    return Record("handle", colouring, "colours", colouring->colours(), "entries", colouring->entries());
+  });
+  exports.add("perturb", [](Shared<Colouring> colouring, size_t colour, View x, View sizes, double factor,
+                            View moved) { colouring->perturb(colour, x, sizes, factor, moved); });
+  exports.add("gather", [](Shared<Colouring> colouring, size_t colour, View x, View moved, View change,
+                           View values) { colouring->gather(colour, x, moved, change, values); });
+  exports.add("gathered", [](Shared<Colouring> colouring, View values) { return colouring->matrix(values); });
+
+  exports.add("sumOfBlocks", [](Call call, size_t rows, size_t cols, napi_value handles, Numbers places) {
+    std::vector<Block> blocks;
+    for (uint32_t k = 0; k < places.size() / 3; k++) {
+      napi_value handle;
+      check(napi_get_element(call.env, handles, k, &handle));
+      blocks.push_back({From<Shared<Sparse>>::read(call, handle), size_t(places[3 * k]),
+                        size_t(places[3 * k + 1]), places[3 * k + 2]});
+    }
+    return makeSparse(sumOfBlocks(rows, cols, blocks));
+  });
+  exports.add("onesLike", [](Shared<Sparse> A) { return makeSparse(onesLike(*A)); });
+  exports.add("diagonalMatrix", [](View diagonal) { return makeSparse(diagonalMatrix(diagonal)); });
+  exports.add("diagonalOf", [](Shared<Sparse> A, View diagonal) { diagonalOf(A->csr<double>(), diagonal); });
+  exports.add("pickRows", [](Shared<Sparse> A, std::optional<Indices> picks, Numbers factors) {
+    Buffer<Index> all(picks ? 0 : factors.size());
+    for (size_t i = 0; i < all.size(); i++) all[i] = Index(i);
+    return makeSparse(pickRows(A->csr<double>(), picks.value_or(all.span()), factors));
+  });
+  exports.add("oneSided", [](Shared<Sparse> C, Numbers lower, Numbers upper, size_t firstBound, double infinity,
+                             bool split) {
+    OneSided rows = oneSided(C->csr<double>(), lower, upper, firstBound, infinity, split);
+    return Record("picks", std::move(rows.picks), "factors", std::move(rows.factors), "sides",
+                  std::move(rows.sides), "equalities", rows.equalities, "general", rows.general);
+  });
+});
+
+}  // namespace krylov
