@@ -99,11 +99,15 @@ export class NonlinearFrame {
   }
 
   /** The result of the solve that ended so; thrown in an AbortError if it was aborted. */
-  finish(ending: Ending, preconditioner = { name: "none", builds: 0 }, keep: "best" | "last" = "best"): NonlinearResult {
+  finish(...args: Parameters<NonlinearFrame["describe"]>): NonlinearResult {
+    return unlessAborted(this.settings, this.describe(...args));
+  }
+
+  describe(ending: Ending, preconditioner = { name: "none", builds: 0 }, keep: "best" | "last" = "best"): NonlinearResult {
     const { monitor } = this;
     const converged = ending.status === "converged";
     const { x, norm } = converged || this.stopped || keep === "last" ? this.current : this.best;
-    return unlessAborted(this.settings, {
+    return {
       x: this.exported(x),
       converged,
       status: ending.status,
@@ -119,7 +123,7 @@ export class NonlinearFrame {
       method: this.methods.join(", then "),
       preconditioner: preconditioner.name,
       seconds: monitor.seconds,
-    });
+    };
   }
 
   private relative(norm: number): number {

@@ -1,5 +1,13 @@
+export { type ContinuationResult, continuation } from "./continuation.js";
 export type { NonlinearOptions } from "./frame.js";
 export type { NewtonOptions } from "./newton/options.js";
 export { newtonDogleg } from "./newton-dogleg.js";
 export { newtonGmres } from "./newton-gmres.js";
+export { picard } from "./picard.js";
+export { qnIls } from "./qn-ils.js";
+export { qnIlsLinear } from "./qn-ils-linear.js";
+export type { QuadraticProgram } from "./qp/program.js";
+export type { QpResult, QpStatus } from "./qp/result.js";
 export type { NonlinearResult, NonlinearStatus, NonlinearStep } from "./result.js";
+export { type QpOptions, solveQp } from "./solve-qp.js";
+export { steadyState } from "./steady-state.js";

@@ -39,8 +39,6 @@ export const PRECONDITIONING_CHECKS: Checks<PreconditioningSettings> = {
 export interface Linearization {
   readonly x: Vec;
   readonly entries: (() => SparseMatrix<Field>) | undefined;
-  /** Further arguments for `preconditionerAt`. */
-  readonly extra?: readonly unknown[];
 }
 
 /** Up to this order a factorisation costs less than the iterations that it saves. */
@@ -111,7 +109,7 @@ export class ChangingPreconditioner {
     return true;
   }
 
-  build({ x, entries, extra = [] }: Linearization): void {
+  build({ x, entries }: Linearization): void {
     if (this.fixed) return;
     const { preconditioner, preconditionerAt } = this.settings;
     this.lease.release();
@@ -120,7 +118,7 @@ export class ChangingPreconditioner {
       if (entries) this.choose(entries());
       return;
     }
-    const given = preconditionerAt ? preconditionerAt(this.unknowns.export(x), ...extra) : preconditioner;
+    const given = preconditionerAt ? preconditionerAt(this.unknowns.export(x)) : preconditioner;
     if (given === "none") return;
     if (typeof given !== "string") this.use(given);
     else if (entries) this.use(this.lease.use(PRECONDITIONERS[knownName(given)](entries())));

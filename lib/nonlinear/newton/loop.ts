@@ -37,8 +37,6 @@ export interface NewtonParts {
   readonly inner: InnerSettings;
   readonly patience: Patience;
   readonly stepTolerance?: StepTolerance | undefined;
-  /** Further arguments for `preconditionerAt`. */
-  readonly extra?: readonly unknown[] | undefined;
 }
 
 const AT_ROUNDING_LEVEL: Ending = {
@@ -58,7 +56,7 @@ export function newtonLoop(frame: NonlinearFrame, parts: NewtonParts): Ending {
     const J = parts.jacobians(scope, system, current, parts.reach);
     if (!J) return { status: "non-finite", reason: "The Jacobian is not finite at the last iterate." };
     const forcing = forcingTerm(parts.forcing, k, last, frame.tolerance / current.norm);
-    const model = new LinearModel(frame, current, J, forcing, parts.preconditioner, parts.inner, parts.extra ?? []);
+    const model = new LinearModel(frame, current, J, forcing, parts.preconditioner, parts.inner);
     const spent = system.evaluations + frame.innerIterations;
     const advance = parts.globalization.advance(model);
     const lost = isLostInRounding(model);

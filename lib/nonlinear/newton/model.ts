@@ -50,13 +50,12 @@ export class LinearModel {
     public forcing: number,
     private readonly preconditioner: ChangingPreconditioner,
     private readonly settings: InnerSettings,
-    private readonly extra: readonly unknown[],
   ) {}
 
   /** Iterates, from zero or `from`, until ‖F + J s‖ ≤ η ‖F‖ or no more can be done. */
   solve(harvest?: Harvest, from?: ModelStep): NewtonStep {
     const { preconditioner, frame } = this;
-    const system: Linearization = { x: this.at.x, entries: this.J.entries, extra: this.extra };
+    const system: Linearization = { x: this.at.x, entries: this.J.entries };
     preconditioner.update(system);
     let step = this.iterate(harvest, from);
     while (!step.met && !frame.monitor.limit && preconditioner.improve(system)) step = this.iterate(harvest, from);

@@ -12,11 +12,11 @@ import type { StepTolerance } from "./loop.js";
 import type { InnerSettings } from "./model.js";
 
 /** The options of every Newton method. `Extra` is what its callbacks are told besides x. */
-export interface NewtonOptions<F extends Field = Field, Extra extends unknown[] = []>
+export interface NewtonOptions<F extends Field = Field, Extra extends unknown[] = [], JacobianExtra extends unknown[] = Extra>
   extends NonlinearOptions<F>,
     PreconditioningOptions<F, Extra> {
   /** The Jacobian at x, as a matrix or an operator. Default: differences of F. */
-  jacobian?(x: Vector<F>, ...extra: Extra): OperatorLike<F>;
+  jacobian?(x: Vector<F>, ...extra: JacobianExtra): OperatorLike<F>;
   /** A matrix whose stored entries mark the Jacobian's, which is then estimated, and preconditions. */
   sparsity?: MatrixLike;
   /** Default "mixed": forward within a GMRES cycle, and central for the residual at its end. */

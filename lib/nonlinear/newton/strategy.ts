@@ -21,8 +21,6 @@ const DENSE = 200;
 /** What the Newton solves of one call share, and the order in which they try their parts. */
 export class NewtonStrategy {
   readonly preconditioner: ChangingPreconditioner;
-  /** Further arguments for the caller's `jacobian` and `preconditionerAt`. */
-  extra: readonly unknown[] = [];
   /** May be replaced, for a system derived from the caller's. */
   jacobians: Jacobians;
   readonly reach: Reach;
@@ -41,7 +39,7 @@ export class NewtonStrategy {
       throw new KrylovError("unsupported", `sparsity is for real unknowns, but x0 is ${field}. Pass jacobian.`);
     }
     this.jacobians = jacobian
-      ? fromCaller(unknowns, (x) => jacobian(x, ...this.extra))
+      ? fromCaller(unknowns, jacobian)
       : byDifferences(differences, sparsity === undefined ? undefined : new Colouring(space, sparsity));
     this.reach = { accuracy: functionAccuracy, typical: loadPositive(space, typicalX, "typicalX") };
     this.preconditioner = new ChangingPreconditioner(unknowns, settings);
@@ -103,8 +101,8 @@ export class NewtonStrategy {
   }
 
   private parts(): Omit<NewtonParts, "globalization" | "forcing" | "patience"> {
-    const { jacobians, reach, preconditioner, settings, extra } = this;
-    return { jacobians, reach, preconditioner, inner: settings, stepTolerance: settings.stepTolerance, extra };
+    const { jacobians, reach, preconditioner, settings } = this;
+    return { jacobians, reach, preconditioner, inner: settings, stepTolerance: settings.stepTolerance };
   }
 
   private wholeMatrix(): Jacobians | undefined {

@@ -1,0 +1,226 @@
+// Mehrotra's predictor and corrector, in the form of Nenna and Grassi, "Using GMRES in a Constraint
+// Optimization Algorithm". Equalities have free multipliers, and slacks that stay zero.
+import { Monitor } from "../../core/monitor.js";
+import type { IterationSettings } from "../../core/options.js";
+import type { Vec } from "../../core/space.js";
+import { dot, filled, larger, largestMagnitude, leastEntry, magnitudeAtLeast, over, stepToBoundary, times } from "../support/entrywise.js";
+import { Patience } from "../frame.js";
+import { infeasibility, unboundedness } from "./certificates.js";
+import { Kkt, type KktSettings } from "./kkt.js";
+import { type Constraints, type Objective, objectiveOf } from "./program.js";
+import { sumOfBlocks } from "../support/blocks.js";
+import type { QpStatus, QpStep } from "./result.js";
+
+export interface QpSettings extends IterationSettings, KktSettings {
+  start: "auto" | "ones";
+}
+
+/** x, the slacks y and the multipliers l; or a step in them. */
+interface Variables {
+  readonly x: Vec;
+  readonly y: Vec;
+  readonly l: Vec;
+}
+
+/** How far a point is from optimal. `error` is the largest of the three measures, each relative to its scale. */
+export interface Assessment extends Pick<QpStep, "objective" | "gap" | "stationarity" | "infeasibility"> {
+  readonly error: number;
+  readonly feasible: boolean;
+  readonly optimal: boolean;
+}
+
+/** A certificate this strong ends the solve at once; a weak one only explains a solve that has stalled. */
+const CERTIFICATE = { strong: 1e9, weak: 1e4 };
+
+export class InteriorPoint {
+  readonly monitor: Monitor;
+  readonly kkt: Kkt;
+  readonly steps: QpStep[] = [];
+  innerIterations = 0;
+  /** The point of least error so far, and its assessment. */
+  readonly best: Variables;
+  assessment: Assessment;
+  /** The strongest evidence so far. */
+  private readonly evidence = { infeasible: 0, unbounded: 0 };
+  private curvedDown = false;
+
+  private readonly point: Variables;
+  /** 1 on the inequalities. */
+  private readonly mask: Vec;
+  private readonly inequalities: number;
+  /** The size of the objective's coefficients. */
+  private readonly scale: number;
+  /** The residuals of stationarity and of the constraints. */
+  private readonly r1: Vec;
+  private readonly r2: Vec;
+
+  constructor(
+    private readonly objective: Objective,
+    private readonly constraints: Constraints,
+    readonly settings: QpSettings,
+    started: number,
+  ) {
+    const [{ space }, { space: rows }] = [objective.c, constraints.h];
+    this.monitor = new Monitor(settings, started);
+    this.scale = Math.max(largestMagnitude(objective.c), largestMagnitude(objective.diagonal)) || 1;
+    this.kkt = new Kkt(this, objective, constraints, this.scale, settings);
+    this.mask = filled(rows, 1, constraints.equalities);
+    this.inequalities = rows.length - constraints.equalities;
+    [this.point, this.best] = [0, 1].map(() => ({ x: space.zeros(), y: rows.copy(this.mask), l: rows.copy(this.mask) }));
+    [this.r1, this.r2] = [space.create(), rows.create()];
+    this.assessment = this.kkt.temporarily(() => {
+      if (settings.start === "ones") this.startAtOnes();
+      else this.startInside();
+      return this.assess();
+    });
+  }
+
+  run(): QpStatus {
+    const { kkt, monitor, evidence } = this;
+    const patience = new Patience(25, 0.9);
+    let state = this.assessment;
+    monitor.begin(1, 1, 0);
+    monitor.history[0] = state.error;
+    const firstGap = state.gap;
+    for (;;) {
+      if (this.curvedDown) return "breakdown";
+      if (state.optimal) return "converged";
+      if (evidence.infeasible > CERTIFICATE.strong) return "infeasible";
+      if (evidence.unbounded > CERTIFICATE.strong) return "unbounded";
+      if (monitor.limit) return monitor.limit.status;
+      // The error is relative to an objective that may itself be shrinking, so progress is judged without it.
+      const remaining = (state.gap / (firstGap || 1)) + state.error;
+      if (!Number.isFinite(remaining) || patience.isExhaustedBy(Math.max(remaining, 0))) {
+        if (evidence.infeasible > CERTIFICATE.weak) return "infeasible";
+        if (evidence.unbounded > CERTIFICATE.weak) return "unbounded";
+        return Number.isFinite(remaining) ? "stagnated" : "non-finite";
+      }
+      kkt.temporarily(() => {
+        const report = this.step(this.settings.start === "ones" ? 1 : firstGap / this.inequalities);
+        state = this.assess();
+        if (!Number.isFinite(state.error)) return;
+        const { objective, gap, stationarity, infeasibility } = state;
+        this.steps.push({ objective, gap, stationarity, infeasibility, ...report });
+        monitor.step(state.error);
+      });
+    }
+  }
+
+  /** The paper's start: y = l = 1, and the x that comes nearest to R x = h + y. */
+  private startAtOnes(): void {
+    const { x, y } = this.point;
+    const { space } = x;
+    const { constraints } = this;
+    const none = objectiveOf(sumOfBlocks(space.scope, space.length, space.length, []), space.zeros());
+    const settings = { form: "auto", preconditioner: "diagonal", innerRtol: 1e-12, maxInnerIterations: 50 } as const;
+    const leastSquares = new Kkt(this, none, constraints, 1, settings);
+    leastSquares.update(y);
+    const [[nearest]] = leastSquares.solve([none.c, y.space.sum([1, constraints.h], [1, y])]);
+    space.set(x, [1, nearest]);
+  }
+
+  /** Minimises the objective plus a penalty on the inequalities, then moves y and l inside, as Mehrotra does. */
+  private startInside(): void {
+    const { point, mask, scale, constraints, kkt } = this;
+    const { space } = point.x;
+    const rows = mask.space;
+    // A bound that the origin meets by far says nothing of where the solution lies, so it pulls only weakly.
+    const distance = larger(rows.copy(constraints.h, -1), rows.zeros());
+    const softness = larger(distance, filled(rows, 1));
+    kkt.update(rows.copy(times(mask, times(softness, softness)), 1 / scale));
+    const [[x, l], { iterations }] = kkt.solve([space.copy(this.objective.c, -1), constraints.h]);
+    this.innerIterations += iterations;
+    const y = times(mask, rows.sum([1, constraints.map.times(x)], [-1, constraints.h]));
+    const size = Math.max(-1.5 * leastEntry(y), 1);
+    const price = Math.max(-1.5 * leastEntry(times(mask, l)), scale);
+    space.set(point.x, [1, x]);
+    rows.set(point.y, [1, y], [size, mask]);
+    rows.set(point.l, [1, l], [price, over(mask, softness)]);
+    const floor = rows.copy(over(mask, softness), price / 3);
+    rows.set(point.l, [1, point.l], [-1, times(mask, point.l)], [1, larger(times(mask, point.l), floor)]);
+  }
+
+  /** Computes the residuals from the point itself, so that no error in the steps can pass for convergence. */
+  private assess(): Assessment {
+    const { point, objective, constraints, r1, r2, settings } = this;
+    const { x, y, l } = point;
+    const [{ space }, { space: rows }] = [x, y];
+    const Qx = objective.Q.times(x);
+    constraints.map.applyAdjoint(l, r1);
+    const stationarity = space.set(r1, [1, r1], [-1, Qx], [-1, objective.c]);
+    constraints.map.apply(x, r2);
+    const infeasibility = rows.set(r2, [-1, r2], [1, constraints.h], [1, y]);
+    const value = dot(x, Qx) / 2 + dot(x, objective.c);
+    const gap = dot(y, l);
+
+    // Each constraint is held to its own scale, lest one large side excuse the others.
+    const { rtol, atol } = settings;
+    const unit = Math.min(1, this.scale);
+    const sides = rows.sum([1, magnitudeAtLeast(constraints.h, rows.zeros())], [1, filled(rows, 1)]);
+    const rounding = 16 * space.roundoff * largestMagnitude(x);
+    const allowed = rows.sum([rtol, sides], [Math.max(atol, rounding), filled(rows, 1)], [16 * space.roundoff, y]);
+    const feasible = largestMagnitude(over(r2, allowed)) <= 1;
+    // The primal objective exceeds the dual one by y·l only when the residuals vanish.
+    const wholeGap = Math.max(gap, Math.abs(gap - dot(x, r1) - dot(l, r2)));
+    const forces = unit + Math.max(space.norm(objective.c), space.norm(Qx));
+    const worth = unit + Math.abs(value);
+    const gapRounding = rounding * (space.norm(Qx) + space.norm(objective.c));
+    const optimal =
+      feasible && stationarity <= Math.max(rtol * forces, atol) && gap <= Math.max(rtol * worth, atol) && wholeGap <= Math.max(rtol * worth, atol, gapRounding);
+    const error = Math.max(largestMagnitude(over(r2, sides)), stationarity / forces, wholeGap / worth);
+
+    const state = { objective: value, gap, stationarity, infeasibility, error, feasible, optimal };
+    if (this.monitor.history.length === 0 || optimal || error < this.assessment.error) {
+      this.assessment = state;
+      for (const part of ["x", "y", "l"] as const) point[part].space.set(this.best[part], [1, point[part]]);
+    }
+    return state;
+  }
+
+  /** `unitGap` is the mean of y l from which steps begin to go nearly all the way to the boundary. */
+  private step(unitGap: number): Pick<QpStep, "stepLength" | "innerIterations" | "innerResiduals"> {
+    const { point, mask, inequalities, kkt } = this;
+    const { y, l } = point;
+    const rows = y.space;
+    const innerResiduals: number[] = [];
+    const before = this.innerIterations;
+    const w = over(y, l);
+    kkt.update(w);
+    const direction = (r3: Vec): Variables => {
+      const ratio = over(r3, l);
+      const [[dx, dl], report] = kkt.solve([this.r1, rows.sum([1, this.r2], [1, ratio])]);
+      this.innerIterations += report.iterations;
+      innerResiduals.push(report.relativeResidual);
+      return { x: dx, y: rows.sum([1, ratio], [-1, times(w, dl)]), l: dl };
+    };
+    const reach = (d: Variables): number => Math.min(stepToBoundary(y, d.y), stepToBoundary(l, times(mask, d.l)));
+
+    const products = times(y, l);
+    let d = direction(rows.copy(products, -1));
+    let stepLength = 1;
+    if (inequalities > 0) {
+      const gap = dot(y, l);
+      const mu = gap / inequalities;
+      const a = Math.min(1, reach(d));
+      const sigma = (dot(rows.sum([1, y], [a, d.y]), rows.sum([1, l], [a, d.l])) / gap) ** 3;
+      // After a short predictor its second-order term is no guide, and can throw the corrector far out.
+      const trusted = this.settings.start === "ones" || a > 0.1 ? 1 : a;
+      const centring = this.settings.start === "ones" ? sigma : Math.min(sigma, 1);
+      d = direction(rows.sum([-1, products], [-trusted, times(d.y, d.l)], [centring * mu, mask]));
+      const tau = Math.min(0.7 + 0.3 * Math.exp(-mu / unitGap), 1 - 1e-8);
+      stepLength = Math.min(1, (this.settings.start === "ones" ? tau : Math.min(Math.max(tau, 0.9), 0.9995)) * reach(d));
+    }
+    for (const part of ["x", "y", "l"] as const) point[part].space.set(point[part], [1, point[part]], [stepLength, d[part]]);
+    this.weigh(d);
+    return { stepLength, innerIterations: this.innerIterations - before, innerResiduals };
+  }
+
+  /** On a program without a solution the steps, and the multipliers, line up with a proof of that. */
+  private weigh(d: Variables): void {
+    const { evidence, objective, constraints, mask, scale } = this;
+    for (const l of [this.point.l, d.l]) evidence.infeasible = Math.max(evidence.infeasible, infeasibility(constraints, mask, l, d.x.space));
+    const ray = unboundedness(objective, constraints, mask, d.x, scale);
+    evidence.unbounded = Math.max(evidence.unbounded, ray.strength);
+    this.curvedDown ||= ray.curvature < -1e-9 * scale;
+  }
+}

@@ -1,0 +1,238 @@
+// The Newton equations of an interior-point step, Q dx − Rᵀ dl = r and R dx + diag(w) dl = t, where
+// w = slack/multiplier. The forms differ in how many of the last rows are eliminated.
+import { LinearMap } from "../../core/linear-map.js";
+import type { Space, Vec } from "../../core/space.js";
+import { ldl } from "../../direct/index.js";
+import { KrylovError } from "../../errors.js";
+import type { SparseMatrix } from "../../matrix/sparse.js";
+import { allocate } from "../../matrix/vectors.js";
+import { diagonalMatrix, pickRows, sumOfBlocks, transpose } from "../support/blocks.js";
+import { copyRange, filled, magnitudeAtLeast, over, times } from "../support/entrywise.js";
+import { Lease } from "../support/lease.js";
+import { type LinearSolution, type Outer, solveLinear } from "../support/linear-solve.js";
+import type { Constraints, Objective } from "./program.js";
+
+export const FORMS = ["auto", "augmented", "reduced"] as const;
+export const QP_PRECONDITIONERS = ["auto", "diagonal", "full", "none"] as const;
+
+export interface KktSettings {
+  form: (typeof FORMS)[number];
+  preconditioner: (typeof QP_PRECONDITIONERS)[number];
+  innerRtol: number;
+  maxInnerIterations: number;
+}
+
+/** A vector of the unknowns' space and one of the constraints'. */
+export type Pair = readonly [Vec, Vec];
+
+/**
+ * Added to both diagonal blocks, relative to the objective's scale. In the equations it keeps dependent
+ * constraints and flat directions solvable, and does not move the optimum; the factorisation, which
+ * does not pivot, needs more.
+ */
+const REGULARIZATION = { equations: 1e-13, factors: 1e-10 };
+
+/** When diag(Q) needs more GMRES steps than this, Q itself goes into the preconditioner. */
+const TRIAL_STEPS = 40;
+
+/** A map on a vector of `kept` constraints stacked under the unknowns. */
+class StackedMap extends LinearMap {
+  constructor(
+    private readonly layout: Layout,
+    private readonly map: (pair: Pair) => Pair,
+  ) {
+    super(layout.stacked.length, layout.stacked.length, "real", false);
+  }
+
+  apply(x: Vec, y: Vec): void {
+    this.layout.temporarily(() => this.layout.join(this.map(this.layout.split(x)), y));
+  }
+
+  applyAdjoint(): void {
+    throw new KrylovError("internal", "GMRES asked for a transposed product.");
+  }
+}
+
+/** The equations with all but the first `kept` constraints eliminated. */
+class Layout {
+  readonly stacked: Space;
+  private readonly eliminated: Vec;
+  /** 1/w on the eliminated rows, and 0 on the others. */
+  readonly weights: Vec;
+
+  constructor(
+    private readonly space: Space,
+    private readonly constraints: Constraints,
+    readonly kept: number,
+  ) {
+    const rows = constraints.h.space;
+    this.stacked = space.related(space.length + kept);
+    this.eliminated = filled(rows, 1, kept);
+    this.weights = rows.zeros();
+  }
+
+  update(w: Vec): void {
+    over(this.eliminated, w, this.weights);
+  }
+
+  temporarily<T>(work: () => T): T {
+    return this.space.temporarily(() => this.weights.space.temporarily(() => this.stacked.temporarily(work)));
+  }
+
+  split(v: Vec): Pair {
+    const { space, kept } = this;
+    return [copyRange(v, 0, space.create(), 0, space.length), copyRange(v, space.length, this.weights.space.zeros(), 0, kept)];
+  }
+
+  join([x, l]: Pair, v: Vec = this.stacked.create()): Vec {
+    copyRange(x, 0, v, 0, this.space.length);
+    return copyRange(l, 0, v, this.space.length, this.kept);
+  }
+
+  /** Rᵀ l. */
+  adjoint(l: Vec): Vec {
+    const x = this.space.create();
+    this.constraints.map.applyAdjoint(l, x);
+    return x;
+  }
+
+  /** R x. */
+  image(x: Vec): Vec {
+    const l = this.weights.space.create();
+    this.constraints.map.apply(x, l);
+    return l;
+  }
+
+  /** Solves all the equations, given a way to solve those that are kept. */
+  solve([r, t]: Pair, solveKept: (right: Vec) => Vec): Pair {
+    const { space, weights } = this;
+    const [dx, dl] = this.split(solveKept(this.join([space.sum([1, r], [1, this.adjoint(times(weights, t))]), t])));
+    const rest = times(weights, t.space.sum([1, t], [-1, this.image(dx)]));
+    return [dx, t.space.sum([1, dl], [1, rest])];
+  }
+}
+
+/** Solves the equations by GMRES, preconditioned with a factorisation in which the bounds are eliminated. */
+export class Kkt {
+  /** What the preconditioner holds of Q at present. */
+  preconditioner: "diagonal" | "full" | "none";
+  private readonly solved: Layout;
+  private readonly factored: Layout;
+  private readonly lease: Lease;
+  private readonly general: readonly [SparseMatrix, SparseMatrix];
+  private readonly w: Vec;
+  private factors: LinearMap | undefined;
+
+  /** `scale` is the size of the objective's coefficients. */
+  constructor(
+    private readonly outer: Outer,
+    private readonly objective: Objective,
+    private readonly constraints: Constraints,
+    private readonly scale: number,
+    private readonly settings: KktSettings,
+  ) {
+    const { space } = objective.c;
+    const { R, h, equalities, general } = constraints;
+    const kept = { auto: general, augmented: R.rows, reduced: equalities }[settings.form];
+    this.factored = new Layout(space, constraints, general);
+    this.solved = kept === general ? this.factored : new Layout(space, constraints, kept);
+    this.preconditioner = settings.preconditioner === "auto" ? "diagonal" : settings.preconditioner;
+    this.lease = new Lease(space.scope);
+    const rows = pickRows(space.scope, R, allocate(general).fill(1));
+    this.general = [rows, transpose(space.scope, rows)];
+    this.w = h.space.create();
+  }
+
+  /** Runs `work`, then recycles the vectors that it made in any of the spaces. */
+  temporarily<T>(work: () => T): T {
+    return this.solved.temporarily(() => this.factored.temporarily(work));
+  }
+
+  update(w: Vec): void {
+    const { space } = w;
+    space.set(this.w, [1, w], [REGULARIZATION.equations / this.scale, filled(space, 1, 0, this.constraints.general)]);
+    this.solved.update(this.w);
+    this.factored.update(this.w);
+    this.factor();
+  }
+
+  solve(right: Pair): [Pair, Omit<LinearSolution, "x">] {
+    const { solved, settings } = this;
+    const A = new StackedMap(solved, (pair) => this.product(pair));
+    let report: Omit<LinearSolution, "x"> = { iterations: 0, relativeResidual: 0, status: "converged" };
+    const solveKept = (b: Vec): Vec => {
+      const onTrial = settings.preconditioner === "auto" && this.preconditioner === "diagonal" && this.objective.entries;
+      const maxIterations = Math.min(settings.maxInnerIterations, onTrial ? TRIAL_STEPS : Infinity);
+      const options = { rtol: settings.innerRtol, restart: Math.min(maxIterations, 250), maxIterations };
+      const { x, ...rest } = solveLinear(this.outer, A, b, this.inverse(), options);
+      report = { ...rest, iterations: report.iterations + rest.iterations };
+      if (!onTrial || rest.status !== "max-iterations") return x;
+      this.preconditioner = "full";
+      this.factor();
+      return solveKept(b);
+    };
+    return [solved.solve(right, solveKept), report];
+  }
+
+  private product([x, l]: Pair): Pair {
+    const { solved, objective } = this;
+    const image = solved.image(x);
+    const pull = solved.adjoint(l.space.sum([1, times(solved.weights, image)], [-1, l]));
+    return [
+      x.space.sum([1, objective.Q.times(x)], [REGULARIZATION.equations * this.scale, x], [1, pull]),
+      l.space.sum([1, image], [1, times(this.w, l)]),
+    ];
+  }
+
+  private inverse(): LinearMap | undefined {
+    const { factors, factored, solved } = this;
+    if (!factors) return undefined;
+    // The factors are of the symmetric matrix, whose unknowns are dx and −dl.
+    const solveKept = (right: Vec): Vec => {
+      const solution = factored.stacked.create();
+      factors.apply(right, solution);
+      const [dx, negated] = factored.split(solution);
+      return factored.join([dx, negated.space.copy(negated, -1)], solution);
+    };
+    return new StackedMap(solved, (pair) => {
+      const result = [pair[0].space.create(), pair[1].space.create()] as const;
+      factored.temporarily(() => {
+        const found = solved === factored ? factored.split(solveKept(factored.join(pair))) : factored.solve(pair, solveKept);
+        for (const k of [0, 1]) result[k].space.set(result[k], [1, found[k]]);
+      });
+      return result;
+    });
+  }
+
+  private factor(): void {
+    const { lease, factored, objective, scale } = this;
+    lease.release();
+    this.factors = undefined;
+    if (this.preconditioner === "none") return;
+    const { space } = objective.c;
+    const n = space.length;
+    const rows = this.w.space;
+    const order = factored.stacked.length;
+    // A bound's row is ±1 in one column, so Rᵀ diag(weights) R is the diagonal that it makes of a vector of ones.
+    const ones = filled(space, 1);
+    const barrier = factored.adjoint(times(factored.weights, factored.image(ones)));
+    const full = this.preconditioner === "full" ? objective.entries : undefined;
+    const ofQ = magnitudeAtLeast(objective.diagonal, space.zeros());
+
+    for (let shift = REGULARIZATION.factors; !this.factors && shift < 1; shift *= 1e3) {
+      const top = space.sum([1, barrier], [full ? 0 : 1, ofQ], [shift * scale, ones]);
+      const bottom = rows.sum([-1, this.w], [-shift / scale, filled(rows, 1)]);
+      const matrix = sumOfBlocks(lease, order, order, [
+        { matrix: diagonalMatrix(lease, factored.join([top, bottom])) },
+        { matrix: this.general[0], row: n },
+        { matrix: this.general[1], column: n },
+        ...(full ? [{ matrix: full }] : []),
+      ]);
+      try {
+        this.factors = lease.use(ldl(matrix)).bind(lease);
+      } catch (error) {
+        if (!(error instanceof KrylovError && ["singular", "zero-pivot", "non-finite"].includes(error.code))) throw error;
+      }
+    }
+  }
+}
