@@ -34,6 +34,8 @@ void entrywise(Entrywise operation, const View& y, const View& a, const View& b)
       return transform(y, a, b, [](double p, double q) { return std::max(std::abs(p), q); });
     case Entrywise::MagnitudeAtMost:
       return transform(y, a, b, [](double p, double q) { return p == 0 ? q : std::min(std::abs(p), q); });
+    case Entrywise::MagnitudeTimes:
+      return transform(y, a, b, [](double p, double q) { return std::abs(p) * q; });
   }
   expect(false, "an entrywise operation");
 }

@@ -14,6 +14,8 @@ enum class Entrywise {
   MagnitudeAtLeast,
   /** min(|a|, b), and b wherever a is 0. */
   MagnitudeAtMost,
+  /** |a| b. */
+  MagnitudeTimes,
 };
 
 void entrywise(Entrywise operation, const View& y, const View& a, const View& b);

@@ -1,6 +1,6 @@
 import { AbortError, ComplexArray, newtonDogleg, newtonGmres, qnIls, steadyState } from "krylov";
 import { bratu2d, moreGarbowHillstrom } from "krylov/gallery";
-import * as promises from "krylov/promises";
+import { promised } from "../../dist/promises/promised.js";
 import { describe, expect, test } from "vitest";
 import { runtime } from "../../dist/native.js";
 import { expectClose, expectError } from "../support/index.ts";
@@ -65,7 +65,7 @@ describe.each(Object.entries({ newtonGmres, newtonDogleg, qnIls }))("%s with its
       await new Promise(setImmediate);
       y.set(rosenbrock.F(x));
     };
-    const [there, here] = [await promises[name](F, rosenbrock.x0), solver(rosenbrock.F, rosenbrock.x0)];
+    const [there, here] = [await promised(name)(F, rosenbrock.x0), solver(rosenbrock.F, rosenbrock.x0)];
     expect({ ...there, seconds: 0 }).toEqual({ ...here, seconds: 0 });
   });
 });

@@ -1,6 +1,6 @@
 import { solveQp } from "krylov";
 import { simplexQp } from "krylov/gallery";
-import * as promises from "krylov/promises";
+import { promised } from "../../dist/promises/promised.js";
 import { describe, expect, test } from "vitest";
 import { expectClose, expectError, generator, norm } from "../support/index.ts";
 import { expectNear } from "./support.ts";
@@ -31,7 +31,7 @@ describe("the program of Nenna and Grassi", () => {
 
   test("Q may be an operator, also an asynchronous one", async () => {
     const Q = (x, y) => active.Q.multiply(x, y);
-    for (const result of [solveQp({ ...active, Q }), await promises.solveQp({ ...active, Q: async (x) => Q(x) }, { diagonalOfQ: 2 })]) {
+    for (const result of [solveQp({ ...active, Q }), await promised("solveQp")({ ...active, Q: async (x) => Q(x) }, { diagonalOfQ: 2 })]) {
       expect(result).toMatchObject({ converged: true, objective: expect.closeTo(2.88937385, 7), preconditioner: "diagonal" });
     }
   });
@@ -84,7 +84,7 @@ describe("random programs", () => {
     };
     return { program, optimum: dot(x, Q.map((row) => dot(row, x))) / 2 + dot(c, x), size, worth };
   }
-  const seeds = Array.from({ length: Number(process.env.SEEDS ?? 60) }, (_, k) => k + 1);
+  const seeds = Array.from({ length: 60 }, (_, k) => k + 1);
 
   test.each(seeds)("program %i reaches its optimum, with multipliers that prove it", (seed) => {
     const { program, optimum, size, worth } = solvable(seed);

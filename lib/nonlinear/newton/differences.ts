@@ -1,7 +1,8 @@
 // Choquet and Erhel, "Newton-GMRES Algorithm Applied to Compressible Flows".
 import { LinearMap } from "../../core/linear-map.js";
 import type { Vec } from "../../core/space.js";
-import { filled, magnitudeAtLeast, over } from "../support/entrywise.js";
+import { KrylovError } from "../../errors.js";
+import { dot, filled, magnitudeAtLeast, magnitudeTimes, over } from "../support/entrywise.js";
 import type { NonlinearSystem, Point } from "../system.js";
 
 /** How far differences reach. */
@@ -17,8 +18,8 @@ export const RETREATS = [1, -1, 1e-4, -1e-4, 1e-8, -1e-8];
 
 /** J v by a difference of F. */
 export class DifferenceMap extends LinearMap {
-  private readonly sizes: Vec;
-  private readonly zero: Vec;
+  /** 1/max(|x|, typical). */
+  private readonly weights: Vec;
   private readonly ones: Vec;
 
   constructor(
@@ -29,9 +30,8 @@ export class DifferenceMap extends LinearMap {
   ) {
     const { space } = system;
     super(space.length, space.length, "real", false);
-    this.sizes = magnitudeAtLeast(at.x, reach.typical);
-    this.zero = space.zeros();
     this.ones = filled(space, 1);
+    this.weights = over(this.ones, magnitudeAtLeast(at.x, reach.typical));
   }
 
   apply(v: Vec, y: Vec): void {
@@ -44,7 +44,7 @@ export class DifferenceMap extends LinearMap {
   }
 
   applyAdjoint(): void {
-    throw new Error("Differences of F give no products with the transposed Jacobian.");
+    throw new KrylovError("internal", "Differences of F give no products with the transposed Jacobian.");
   }
 
   /**
@@ -53,10 +53,9 @@ export class DifferenceMap extends LinearMap {
    */
   private unitStep(v: Vec, u: Vec): number {
     const { space } = this.system;
-    const { norm, products } = space.dots([this.at.x], over(v, this.sizes, u));
+    const { norm, products } = space.dots([this.ones], magnitudeTimes(v, this.weights, u));
     if (norm === 0) return 0;
-    const [sum] = space.dots([this.ones], magnitudeAtLeast(u, this.zero, u)).products;
-    return ((products[0] < 0 ? -1 : 1) * (sum / norm)) / norm;
+    return ((dot(this.at.x, v) < 0 ? -1 : 1) * (products[0] / norm)) / norm;
   }
 
   private oneSided(v: Vec, y: Vec, work: Vec, unitStep: number): void {

@@ -3,7 +3,7 @@ import { DenseMatrix } from "../../matrix/dense.js";
 import { allocate } from "../../matrix/vectors.js";
 import { type NonlinearFrame, Patience } from "../frame.js";
 import { ChangingPreconditioner } from "../preconditioning.js";
-import type { Ending } from "../result.js";
+import { type Ending, NO_ROOT } from "../result.js";
 import { loadPositive, magnitudeAtLeast, magnitudeAtMost, times } from "../support/entrywise.js";
 import type { Point, Unknowns } from "../system.js";
 import { Colouring } from "./colouring.js";
@@ -94,6 +94,7 @@ export class NewtonStrategy {
       frame.moveTo(point);
       frame.methods.push(name);
       const latest = newtonLoop(frame, { ...careful, globalization, reach, patience: new Patience(small ? 30 : 10, 0.9) });
+      if (latest.status === "max-iterations") return { ...latest, reason: NO_ROOT };
       if (latest.final) return latest;
       if (best.norm < 0.5 * least) ending = latest;
     }

@@ -88,9 +88,9 @@ export class InteriorPoint {
       if (evidence.infeasible > CERTIFICATE.strong) return "infeasible";
       if (evidence.unbounded > CERTIFICATE.strong) return "unbounded";
       if (monitor.limit) return monitor.limit.status;
-      // The error is relative to an objective that may itself be shrinking, so progress is judged without it.
+      // The error is relative to an objective that may itself be shrinking, so the gap counts as progress too.
       const remaining = (state.gap / (firstGap || 1)) + state.error;
-      if (!Number.isFinite(remaining) || patience.isExhaustedBy(Math.max(remaining, 0))) {
+      if (!Number.isFinite(remaining) || patience.isExhaustedBy(remaining)) {
         if (evidence.infeasible > CERTIFICATE.weak) return "infeasible";
         if (evidence.unbounded > CERTIFICATE.weak) return "unbounded";
         return Number.isFinite(remaining) ? "stagnated" : "non-finite";
@@ -135,9 +135,9 @@ export class InteriorPoint {
     const price = Math.max(-1.5 * leastEntry(times(mask, l)), scale);
     space.set(point.x, [1, x]);
     rows.set(point.y, [1, y], [size, mask]);
-    rows.set(point.l, [1, l], [price, over(mask, softness)]);
-    const floor = rows.copy(over(mask, softness), price / 3);
-    rows.set(point.l, [1, point.l], [-1, times(mask, point.l)], [1, larger(times(mask, point.l), floor)]);
+    const shift = rows.copy(over(mask, softness), price);
+    const inside = larger(rows.sum([1, times(mask, l)], [1, shift]), rows.copy(shift, 1 / 3));
+    rows.set(point.l, [1, rows.sum([1, l], [-1, times(mask, l)])], [1, inside]);
   }
 
   /** Computes the residuals from the point itself, so that no error in the steps can pass for convergence. */

@@ -23,7 +23,7 @@ export interface KktSettings {
 }
 
 /** A vector of the unknowns' space and one of the constraints'. */
-export type Pair = readonly [Vec, Vec];
+export type Pair = readonly Vec[];
 
 /**
  * Added to both diagonal blocks, relative to the objective's scale. In the equations it keeps dependent
@@ -158,13 +158,14 @@ export class Kkt {
 
   solve(right: Pair): [Pair, Omit<LinearSolution, "x">] {
     const { solved, settings } = this;
-    const A = new StackedMap(solved, (pair) => this.product(pair));
+    const sizes = this.rowSizes();
+    const A = new StackedMap(solved, (pair) => this.product(pair).map((part, k) => over(part, sizes[k], part)));
     let report: Omit<LinearSolution, "x"> = { iterations: 0, relativeResidual: 0, status: "converged" };
     const solveKept = (b: Vec): Vec => {
       const onTrial = settings.preconditioner === "auto" && this.preconditioner === "diagonal" && this.objective.entries;
       const maxIterations = Math.min(settings.maxInnerIterations, onTrial ? TRIAL_STEPS : Infinity);
       const options = { rtol: settings.innerRtol, restart: Math.min(maxIterations, 250), maxIterations };
-      const { x, ...rest } = solveLinear(this.outer, A, b, this.inverse(), options);
+      const { x, ...rest } = solveLinear(this.outer, A, over(b, solved.join(sizes)), this.inverse(sizes), options);
       report = { ...rest, iterations: report.iterations + rest.iterations };
       if (!onTrial || rest.status !== "max-iterations") return x;
       this.preconditioner = "full";
@@ -172,6 +173,16 @@ export class Kkt {
       return solveKept(b);
     };
     return [solved.solve(right, solveKept), report];
+  }
+
+  /**
+   * What each equation is divided by. A slack constraint's is as large as its slack, and would otherwise
+   * let GMRES stop while the others are still far from solved. Scaling needs a preconditioner to undo it.
+   */
+  private rowSizes(): Pair {
+    const { w, scale } = this;
+    const factor = this.factors ? scale : 0;
+    return [filled(this.objective.c.space, factor || 1), w.space.sum([1, filled(w.space, 1)], [factor, w])];
   }
 
   private product([x, l]: Pair): Pair {
@@ -184,7 +195,7 @@ export class Kkt {
     ];
   }
 
-  private inverse(): LinearMap | undefined {
+  private inverse(sizes: Pair): LinearMap | undefined {
     const { factors, factored, solved } = this;
     if (!factors) return undefined;
     // The factors are of the symmetric matrix, whose unknowns are dx and −dl.
@@ -194,13 +205,13 @@ export class Kkt {
       const [dx, negated] = factored.split(solution);
       return factored.join([dx, negated.space.copy(negated, -1)], solution);
     };
-    return new StackedMap(solved, (pair) => {
-      const result = [pair[0].space.create(), pair[1].space.create()] as const;
+    return new StackedMap(solved, (scaled) => {
+      const pair = scaled.map((part, k) => times(part, sizes[k], part));
       factored.temporarily(() => {
         const found = solved === factored ? factored.split(solveKept(factored.join(pair))) : factored.solve(pair, solveKept);
-        for (const k of [0, 1]) result[k].space.set(result[k], [1, found[k]]);
+        for (const k of [0, 1]) pair[k].space.set(pair[k], [1, found[k]]);
       });
-      return result;
+      return pair;
     });
   }
 
@@ -229,7 +240,7 @@ export class Kkt {
         ...(full ? [{ matrix: full }] : []),
       ]);
       try {
-        this.factors = lease.use(ldl(matrix)).bind(lease);
+        this.factors = lease.use(ldl(matrix, { allowNearlySingular: true })).bind(lease);
       } catch (error) {
         if (!(error instanceof KrylovError && ["singular", "zero-pivot", "non-finite"].includes(error.code))) throw error;
       }

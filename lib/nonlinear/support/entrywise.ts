@@ -20,6 +20,8 @@ export const larger = entrywise(2);
 export const magnitudeAtLeast = entrywise(3);
 /** min(|a|, b), and b wherever a is 0. */
 export const magnitudeAtMost = entrywise(4);
+/** |a| b. */
+export const magnitudeTimes = entrywise(5);
 
 /** The vector with `value` from entry `begin` up to `end`, and zeros elsewhere. */
 export function filled(space: Space, value: number, begin = 0, end = space.length): Vec {
