@@ -21,7 +21,10 @@ const patterned = ours("newtonGmres, with sparsity", { sparsity });
 const args = [peerPath("scipy_newton.py"), "bratu", ...[G, LAMBDA, ATOL].map(String)];
 const peer = versions.SciPy && {
   solver: "SciPy newton_krylov, F alone",
-  ...median(Array.from({ length: RUNS }, () => runJson("python3", args)), (run) => run.seconds),
+  ...median(
+    Array.from({ length: RUNS }, () => runJson("python3", args)),
+    (run) => run.seconds,
+  ),
 };
 table([alone, patterned, peer].filter(Boolean));
 target("Times as fast as SciPy, from F alone", peer?.seconds / alone.seconds, { atLeast: 3 });

@@ -3,7 +3,9 @@ import { moreGarbowHillstrom } from "krylov/gallery";
 import { peerPath, runJson, versions } from "../support/contestants.mjs";
 import { requireRight, table, target } from "../support/report.mjs";
 
-console.log("The 22 square systems of Moré, Garbow and Hillstrom, from F alone, to ‖F‖ ≤ 1e-8. One has no root.\n");
+console.log(
+  "The 22 square systems of Moré, Garbow and Hillstrom, from F alone, to ‖F‖ ≤ 1e-8. One has no root.\n",
+);
 const FACTORS = [1, 10, 100];
 const isRoot = ({ F }, x) => x !== null && Math.hypot(...F(x)) <= 1e-8;
 

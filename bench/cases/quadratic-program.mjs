@@ -17,7 +17,15 @@ const rows = [1e-8, 1e-13].map((rtol) => {
   const violation = Math.max(...sums.map((sum) => Math.abs(sum - 1)), -x.reduce((a, b) => Math.min(a, b)));
   requireRight(`rtol ${rtol}: ${value.message}`, value.converged && violation <= 2 * rtol);
   const error = Math.max(Math.abs(objective - OPTIMUM), Math.abs(value.objective - OPTIMUM));
-  return { rtol, seconds, steps: value.iterations, "GMRES steps": value.innerIterations, objective: value.objective.toFixed(12), error, violation };
+  return {
+    rtol,
+    seconds,
+    steps: value.iterations,
+    "GMRES steps": value.innerIterations,
+    objective: value.objective.toFixed(12),
+    error,
+    violation,
+  };
 });
 table(rows);
 target("Error of the objective, which is known to ten decimals", rows[1].error, { atMost: 5e-11 });

@@ -40,7 +40,10 @@ function gridProblem(g: number, term: Term, source: Float64Array): NonlinearProb
       for (let i = 0; i < g; i++, k++) {
         const behind = (i > 0 ? u[k - 1] : 0) + (j > 0 ? u[k - g] : 0);
         const ahead = (i < g - 1 ? u[k + 1] : 0) + (j < g - 1 ? u[k + g] : 0);
-        y[k] = diffusion * (4 * u[k] - behind - ahead) + term.value(u[k], convection * (ahead - behind)) - source[k];
+        y[k] =
+          diffusion * (4 * u[k] - behind - ahead) +
+          term.value(u[k], convection * (ahead - behind)) -
+          source[k];
       }
     }
   };
@@ -62,7 +65,8 @@ function gridProblem(g: number, term: Term, source: Float64Array): NonlinearProb
       for (let p = first; p < end; p++) c += convection * Math.sign(colIndices[p] - k) * u[colIndices[p]];
       for (let p = first; p < end; p++) {
         const side = Math.sign(colIndices[p] - k);
-        values[p] = side === 0 ? 4 * diffusion + term.byU(u[k], c) : side * convection * term.byC(u[k]) - diffusion;
+        values[p] =
+          side === 0 ? 4 * diffusion + term.byU(u[k], c) : side * convection * term.byC(u[k]) - diffusion;
       }
     }
     return sparsity.withValues(values);
@@ -99,8 +103,14 @@ export function briggs2d(g: number, lambda: number): NonlinearProblem & { x: Flo
   const exact = (s: number, t: number): number => (s * s - s ** 3) * Math.sin(3 * Math.PI * t);
   const source = sample(
     g,
-    (s, t) => (9 * Math.PI ** 2 + lambda * Math.exp(exact(s, t))) * exact(s, t) + (6 * s - 2) * Math.sin(3 * Math.PI * t),
+    (s, t) =>
+      (9 * Math.PI ** 2 + lambda * Math.exp(exact(s, t))) * exact(s, t) +
+      (6 * s - 2) * Math.sin(3 * Math.PI * t),
   );
-  const term: Term = { value: (u) => lambda * u * Math.exp(u), byU: (u) => lambda * (1 + u) * Math.exp(u), byC: () => 0 };
+  const term: Term = {
+    value: (u) => lambda * u * Math.exp(u),
+    byU: (u) => lambda * (1 + u) * Math.exp(u),
+    byC: () => 0,
+  };
   return { ...gridProblem(g, term, source), x: sample(g, exact) };
 }

@@ -1,12 +1,26 @@
 // Strigberger, Baruzzi, Habashi and Fortin, "Some Special Purpose Preconditioners for Conjugate
 // Gradient-like Methods Applied to CFD".
-import { boolean, type Checks, callback, finiteNumber, integer, invalid, optional, withDefault } from "../checks.js";
+import {
+  boolean,
+  type Checks,
+  callback,
+  finiteNumber,
+  integer,
+  invalid,
+  optional,
+  withDefault,
+} from "../checks.js";
 import { KrylovError } from "../errors.js";
 import type { Field, FieldOf, RealVectorLike, Vector, VectorLike } from "../matrix/vectors.js";
 import { type Call, runCall } from "./call.js";
 import { unlessAborted } from "./frame.js";
 import type { Jacobians } from "./newton/jacobian.js";
-import { LINE_SEARCH_CHECKS, type LineSearchOptions, type LineSearchSettings, type NewtonOptions } from "./newton/options.js";
+import {
+  LINE_SEARCH_CHECKS,
+  type LineSearchOptions,
+  type LineSearchSettings,
+  type NewtonOptions,
+} from "./newton/options.js";
 import { NewtonStrategy } from "./newton/strategy.js";
 import { explain, type NonlinearResult, type NonlinearStatus } from "./result.js";
 import { filled, largestMagnitude, realVector } from "./support/entrywise.js";
@@ -114,7 +128,14 @@ class Continuation {
       const { status, iterations, innerIterations, residualNorm } = summary;
       const image = strategy.preconditioner.map?.times(filled(space, 1));
       const preconditionerGrowth = image && largestMagnitude(image);
-      this.stages.push({ parameter, status, iterations, innerIterations, residualNorm, preconditionerGrowth });
+      this.stages.push({
+        parameter,
+        status,
+        iterations,
+        innerIterations,
+        residualNorm,
+        preconditionerGrowth,
+      });
       this.results.push(summary);
       return [result, ending.final === true && status !== "non-finite" && status !== "max-iterations"];
     });
@@ -136,7 +157,10 @@ class Continuation {
     };
   }
 
-  private finish(last: NonlinearResult, reached: { parameter: number; result: NonlinearResult }): ContinuationResult {
+  private finish(
+    last: NonlinearResult,
+    reached: { parameter: number; result: NonlinearResult },
+  ): ContinuationResult {
     const { results, stages } = this;
     const total = (count: "iterations" | "innerIterations" | "evaluations"): number =>
       results.reduce((sum, result) => sum + result[count], 0);
@@ -172,12 +196,19 @@ export function continuation<X extends VectorLike>(
   parameters: RealVectorLike,
   options?: NewtonOptions<FieldOf<X>, [parameter: number]> & LineSearchOptions & ContinuationOptions,
 ): ContinuationResult<FieldOf<X>>;
-export function continuation(F: unknown, x0: unknown, parameters: unknown, options?: unknown): ContinuationResult {
+export function continuation(
+  F: unknown,
+  x0: unknown,
+  parameters: unknown,
+  options?: unknown,
+): ContinuationResult {
   return runCall("continuation", CHECKS, x0, options, (call) => {
     const list = Array.from(realVector(parameters, "parameters").data);
-    if (list.length === 0) throw new KrylovError("invalid-argument", "parameters is empty. List at least one.");
+    if (list.length === 0)
+      throw new KrylovError("invalid-argument", "parameters is empty. List at least one.");
     const { freezeAfter } = call.settings;
-    if (freezeAfter !== undefined && !list.includes(freezeAfter)) throw invalid("freezeAfter", "one of the parameters", freezeAfter);
+    if (freezeAfter !== undefined && !list.includes(freezeAfter))
+      throw invalid("freezeAfter", "one of the parameters", freezeAfter);
     return new Continuation(call, callback<(...args: unknown[]) => unknown>()(F, "F")).run(list);
   });
 }

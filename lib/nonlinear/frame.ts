@@ -7,7 +7,9 @@ import type { Field, Vector } from "../matrix/vectors.js";
 import { type Ending, explain, type NonlinearResult, type NonlinearStep } from "./result.js";
 import { assign, copyOf, type NonlinearSystem, type Point } from "./system.js";
 
-type Until<F extends Field> = { call(state: { iteration: number; x: Vector<F>; residualNorm: number }): unknown }["call"];
+type Until<F extends Field> = {
+  call(state: { iteration: number; x: Vector<F>; residualNorm: number }): unknown;
+}["call"];
 
 /** The options of every nonlinear solver. */
 export interface NonlinearOptions<F extends Field = Field> extends IterationOptions {
@@ -95,7 +97,9 @@ export class NonlinearFrame {
     this.counted = { evaluations: system.evaluations, innerIterations };
     monitor.step(point.norm);
     const { until } = this.settings;
-    this.stopped = until?.({ iteration: monitor.iterations, x: this.exported(point.x), residualNorm: point.norm }) === true;
+    this.stopped =
+      until?.({ iteration: monitor.iterations, x: this.exported(point.x), residualNorm: point.norm }) ===
+      true;
   }
 
   /** The result of the solve that ended so; thrown in an AbortError if it was aborted. */
@@ -103,7 +107,11 @@ export class NonlinearFrame {
     return unlessAborted(this.settings, this.describe(...args));
   }
 
-  describe(ending: Ending, preconditioner = { name: "none", builds: 0 }, keep: "best" | "last" = "best"): NonlinearResult {
+  describe(
+    ending: Ending,
+    preconditioner = { name: "none", builds: 0 },
+    keep: "best" | "last" = "best",
+  ): NonlinearResult {
     const { monitor } = this;
     const converged = ending.status === "converged";
     const { x, norm } = converged || this.stopped || keep === "last" ? this.current : this.best;
@@ -131,7 +139,10 @@ export class NonlinearFrame {
   }
 }
 
-export function unlessAborted<Result extends { status: string }>({ signal }: IterationSettings, result: Result): Result {
+export function unlessAborted<Result extends { status: string }>(
+  { signal }: IterationSettings,
+  result: Result,
+): Result {
   if (result.status === "aborted") throw new AbortError(signal?.reason, result);
   return result;
 }

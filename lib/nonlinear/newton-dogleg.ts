@@ -1,4 +1,14 @@
-import { boolean, type Checks, integerOrInfinity, invalid, nonNegative, numberWhere, oneOf, optional, withDefault } from "../checks.js";
+import {
+  boolean,
+  type Checks,
+  integerOrInfinity,
+  invalid,
+  nonNegative,
+  numberWhere,
+  oneOf,
+  optional,
+  withDefault,
+} from "../checks.js";
 import type { FieldOf, RealVectorLike, VectorLike } from "../matrix/vectors.js";
 import { type NonlinearFunction, runCall } from "./call.js";
 import { STEP_RULES, type StepRule } from "./newton/dogleg-path.js";
@@ -33,7 +43,10 @@ const CHECKS: Checks<NewtonSettings & DoglegSettings & { weights: Entries | unde
   acceptCauchy: withDefault(DOGLEG_DEFAULTS.acceptCauchy, boolean),
   weights: optional(entries),
   minRadius: withDefault(DOGLEG_DEFAULTS.minRadius, nonNegative),
-  maxRadius: withDefault(DOGLEG_DEFAULTS.maxRadius, numberWhere("a number above 0", (radius) => radius > 0)),
+  maxRadius: withDefault(
+    DOGLEG_DEFAULTS.maxRadius,
+    numberWhere("a number above 0", (radius) => radius > 0),
+  ),
 };
 
 /**
@@ -47,9 +60,11 @@ export function newtonDogleg<X extends VectorLike>(
 ): NonlinearResult<FieldOf<X>>;
 export function newtonDogleg(F: unknown, x0: unknown, options?: unknown): NonlinearResult {
   return runCall("newtonDogleg", CHECKS, x0, options, ({ settings, unknowns, begin }) => {
-    if (settings.minRadius > settings.maxRadius) throw invalid("minRadius", "at most maxRadius", settings.minRadius);
+    if (settings.minRadius > settings.maxRadius)
+      throw invalid("minRadius", "at most maxRadius", settings.minRadius);
     const strategy = new NewtonStrategy(unknowns, settings);
-    const weights = settings.weights === undefined ? undefined : loadPositive(unknowns.space, settings.weights, "weights");
+    const weights =
+      settings.weights === undefined ? undefined : loadPositive(unknowns.space, settings.weights, "weights");
     const frame = begin(unknowns.residual(F, "F"));
     const region = new TrustRegion(frame.system, settings, weights);
     return frame.finish(strategy.run(frame, region, "eisenstat-walker-safeguarded"), strategy.preconditioner);

@@ -1,13 +1,43 @@
 // Lemieux, Tremblay, Thomas, Sedláček and Mysak, "Using the preconditioned Generalized Minimum RESidual
 // (GMRES) method to solve the sea-ice momentum equation".
-import { boolean, type Checks, callback, integerOrInfinity, invalid, isObject, numberWhere, oneOf, withDefault } from "../checks.js";
+import {
+  boolean,
+  type Checks,
+  callback,
+  integerOrInfinity,
+  invalid,
+  isObject,
+  numberWhere,
+  oneOf,
+  withDefault,
+} from "../checks.js";
 import type { BoundOperator, OperatorLike } from "../core/operator.js";
 import type { Vec } from "../core/space.js";
 import { KrylovError } from "../errors.js";
-import { type Field, type FieldOf, PARTS, pack, requireLength, type Vector, type VectorLike, widen } from "../matrix/vectors.js";
+import {
+  type Field,
+  type FieldOf,
+  PARTS,
+  pack,
+  requireLength,
+  type Vector,
+  type VectorLike,
+  widen,
+} from "../matrix/vectors.js";
 import { type Call, runCall } from "./call.js";
-import { NONLINEAR_CHECKS, type NonlinearFrame, type NonlinearOptions, type NonlinearSettings, Patience } from "./frame.js";
-import { ChangingPreconditioner, PRECONDITIONING_CHECKS, type PreconditioningOptions, type PreconditioningSettings } from "./preconditioning.js";
+import {
+  NONLINEAR_CHECKS,
+  type NonlinearFrame,
+  type NonlinearOptions,
+  type NonlinearSettings,
+  Patience,
+} from "./frame.js";
+import {
+  ChangingPreconditioner,
+  PRECONDITIONING_CHECKS,
+  type PreconditioningOptions,
+  type PreconditioningSettings,
+} from "./preconditioning.js";
 import type { Ending, NonlinearResult } from "./result.js";
 import { Lease } from "./support/lease.js";
 import { solveLinear } from "./support/linear-solve.js";
@@ -85,7 +115,12 @@ class Picard {
       const ending = frame.ending ?? frame.system.space.temporarily(() => this.pass(k));
       if (ending) return ending;
       if (patience.isExhaustedBy(frame.current.norm)) {
-        return frame.ending ?? { status: "stagnated", reason: "The linearisations do not settle. Try newtonGmres on A(x) x − b(x)." };
+        return (
+          frame.ending ?? {
+            status: "stagnated",
+            reason: "The linearisations do not settle. Try newtonGmres on A(x) x − b(x).",
+          }
+        );
       }
     }
   }
@@ -138,7 +173,8 @@ class Picard {
     const linearization = { x: at, entries: sparse };
     preconditioner.update(linearization);
     let solution = solve();
-    while (solution.status !== "converged" && !frame.monitor.limit && preconditioner.improve(linearization)) solution = solve();
+    while (solution.status !== "converged" && !frame.monitor.limit && preconditioner.improve(linearization))
+      solution = solve();
     preconditioner.observe(solution.iterations);
 
     for (let rejections = 0; rejections <= MOST_HALVINGS; rejections++) {
@@ -146,7 +182,12 @@ class Picard {
       const point = system.trial(current, solution.x, stepLength);
       if (point.norm < Infinity) {
         space.set(previous, [1, current.x]);
-        frame.accept(point, { stepNorm: stepLength * space.norm(solution.x), rejections, stepLength, forcing: rtol });
+        frame.accept(point, {
+          stepNorm: stepLength * space.norm(solution.x),
+          rejections,
+          stepLength,
+          forcing: rtol,
+        });
         return undefined;
       }
       system.discard(point);

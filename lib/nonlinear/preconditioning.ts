@@ -48,7 +48,14 @@ const SMALL = 2000;
 const TRIAL_STEPS = 90;
 
 /** The errors of a build that another kind of preconditioner, or none, can get round. */
-const BUILD_FAILURES = ["zero-pivot", "singular", "not-positive-definite", "non-finite", "unsupported", "out-of-memory"];
+const BUILD_FAILURES = [
+  "zero-pivot",
+  "singular",
+  "not-positive-definite",
+  "non-finite",
+  "unsupported",
+  "out-of-memory",
+];
 
 /** The right preconditioner of a sequence of linear systems: chooses, builds, keeps and replaces it. */
 export class ChangingPreconditioner {
@@ -78,13 +85,16 @@ export class ChangingPreconditioner {
     this.automatic = preconditioner === undefined && !preconditionerAt;
     this.choices = unknowns.space.dimension <= SMALL ? ["lu"] : ["amg", "ilut", "lu"];
     if (typeof preconditioner === "string") knownName(preconditioner);
-    this.fixed = preconditioner === "none" || (preconditioner !== undefined && typeof preconditioner !== "string");
+    this.fixed =
+      preconditioner === "none" || (preconditioner !== undefined && typeof preconditioner !== "string");
     if (this.fixed && preconditioner !== "none") this.use(preconditioner);
   }
 
   /** The most steps that a solve should take before `improve` is asked. */
   get stepLimit(): number {
-    return this.map && (this.mayEscalate || this.mayRenew) ? Math.max(TRIAL_STEPS, 3 * this.stepsWhenNew) : Infinity;
+    return this.map && (this.mayEscalate || this.mayRenew)
+      ? Math.max(TRIAL_STEPS, 3 * this.stepsWhenNew)
+      : Infinity;
   }
 
   /** Makes it ready for the next system. */
@@ -124,7 +134,10 @@ export class ChangingPreconditioner {
     else if (entries) this.use(this.lease.use(PRECONDITIONERS[knownName(given)](entries())));
     else {
       const advice = "Pass sparsity, return a matrix from the callback, or use preconditionerAt.";
-      throw new KrylovError("invalid-argument", `The preconditioner "${given}" needs the entries of a matrix. ${advice}`);
+      throw new KrylovError(
+        "invalid-argument",
+        `The preconditioner "${given}" needs the entries of a matrix. ${advice}`,
+      );
     }
     this.builds++;
   }

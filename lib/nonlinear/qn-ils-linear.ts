@@ -19,7 +19,10 @@ export interface QnIlsLinearOptions {
 
 type Own = Required<QnIlsLinearOptions>;
 
-export const relaxation = numberWhere("a finite number other than 0", (omega) => Number.isFinite(omega) && omega !== 0);
+export const relaxation = numberWhere(
+  "a finite number other than 0",
+  (omega) => Number.isFinite(omega) && omega !== 0,
+);
 
 /** A product with less than this share outside the span of L adds nothing to it. */
 const DEPENDENT = 1e-12;
@@ -29,7 +32,8 @@ function cycle({ space, A, monitor }: Context, r: Vec, settings: Own & { restart
   const [L, Z]: Vec[][] = [[], []];
   const [x, d, q] = [space.zeros(), space.create(), space.create()];
   const one = realScalar(space, 1);
-  const scaled = (numbers: readonly number[], factor: number): number[] => numbers.map((value) => factor * value);
+  const scaled = (numbers: readonly number[], factor: number): number[] =>
+    numbers.map((value) => factor * value);
 
   const append = (z: Vec, image: Vec): boolean => {
     const l = space.copy(image);
@@ -53,7 +57,8 @@ function cycle({ space, A, monitor }: Context, r: Vec, settings: Own & { restart
     A.apply(d, q);
     let grew = append(d, q);
     // Where GMRES stagnates the step repeats itself, and only the newest of L leads anywhere new.
-    const wholeStepEnds = (): boolean => space.temporarily(() => monitor.isContent(space.set(space.create(), [1, r], [-1, q])));
+    const wholeStepEnds = (): boolean =>
+      space.temporarily(() => monitor.isContent(space.set(space.create(), [1, r], [-1, q])));
     if (!grew && L.length > 0 && L.length < space.dimension && !wholeStepEnds()) {
       const image = A.times(L[L.length - 1]);
       grew = append(L[L.length - 1], image);
@@ -67,7 +72,8 @@ function cycle({ space, A, monitor }: Context, r: Vec, settings: Own & { restart
       norm = space.combine(r, [r, ...L], [...one, ...scaled(parts, -1)]).norm;
     } else {
       const length = space.norm(q);
-      const theta = step === "unit" ? one : scaled(space.dots([q], r).products, length > 0 ? length ** -2 : 0);
+      const theta =
+        step === "unit" ? one : scaled(space.dots([q], r).products, length > 0 ? length ** -2 : 0);
       space.combine(x, [x, d], [...one, ...theta]);
       norm = space.combine(r, [r, q], [...one, ...scaled(theta, -1)]).norm;
     }

@@ -1,10 +1,24 @@
 // Algorithm 4.1 of Haelterman, Degroote, Van Heule and Vierendeels, "On the similarities between the
 // quasi-Newton inverse least squares method and GMRes".
-import { boolean, type Checks, integerOrInfinity, numberWhere, optional, readOptions, withDefault } from "../checks.js";
+import {
+  boolean,
+  type Checks,
+  integerOrInfinity,
+  numberWhere,
+  optional,
+  readOptions,
+  withDefault,
+} from "../checks.js";
 import type { Vec } from "../core/space.js";
 import type { Field, FieldOf, VectorLike } from "../matrix/vectors.js";
 import { type NonlinearFunction, runCall } from "./call.js";
-import { NONLINEAR_CHECKS, type NonlinearFrame, type NonlinearOptions, type NonlinearSettings, Patience } from "./frame.js";
+import {
+  NONLINEAR_CHECKS,
+  type NonlinearFrame,
+  type NonlinearOptions,
+  type NonlinearSettings,
+  Patience,
+} from "./frame.js";
 import { LINE_SEARCH_CHECKS } from "./newton/options.js";
 import { NewtonStrategy } from "./newton/strategy.js";
 import { relaxation } from "./qn-ils-linear.js";
@@ -34,7 +48,10 @@ const CHECKS: Checks<Settings> = {
   ...NONLINEAR_CHECKS,
   window: withDefault(50, integerOrInfinity(1)),
   relaxation: optional(relaxation),
-  filter: withDefault(1e-8, numberWhere("a number from 0 to below 1", (share) => share >= 0 && share < 1)),
+  filter: withDefault(
+    1e-8,
+    numberWhere("a number from 0 to below 1", (share) => share >= 0 && share < 1),
+  ),
   fallback: withDefault(true, boolean),
 };
 
@@ -54,7 +71,8 @@ function iterate(frame: NonlinearFrame, settings: Settings): Ending {
     const direction = secants.step(current.F, omega);
     let [point, stepLength, rejections] = [system.trial(current, direction), 1, 0];
     while (!(point.norm <= BLOW_UP * best.norm)) {
-      if (++rejections > MOST_REJECTIONS) return { status: point.norm < Infinity ? "stagnated" : "non-finite" };
+      if (++rejections > MOST_REJECTIONS)
+        return { status: point.norm < Infinity ? "stagnated" : "non-finite" };
       stepLength /= point.norm < Infinity ? 10 : 2;
       system.discard(point);
       point = system.trial(current, direction, stepLength);

@@ -69,7 +69,8 @@ export interface NonlinearResult<F extends Field = Field> {
   seconds: number;
 }
 
-export const NO_ROOT = "F may have no root, or none that can be reached from this start; x is the best point found.";
+export const NO_ROOT =
+  "F may have no root, or none that can be reached from this start; x is the best point found.";
 
 const WORDS: Record<Exclude<NonlinearStatus, "converged">, [what: string, advice: string]> = {
   "max-iterations": ["Reached maxIterations", "Raise it, or start nearer a root."],

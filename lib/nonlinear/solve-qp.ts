@@ -1,4 +1,14 @@
-import { boolean, type Checks, integerOrInfinity, invalid, nonNegative, oneOf, optional, readOptions, withDefault } from "../checks.js";
+import {
+  boolean,
+  type Checks,
+  integerOrInfinity,
+  invalid,
+  nonNegative,
+  oneOf,
+  optional,
+  readOptions,
+  withDefault,
+} from "../checks.js";
 import { ITERATION_CHECKS, type IterationOptions } from "../core/options.js";
 import { Scope } from "../core/scope.js";
 import type { RealVectorLike } from "../matrix/vectors.js";

@@ -1,5 +1,14 @@
 // Implicit stepping as in Choquet and Erhel, "Newton-GMRES Algorithm Applied to Compressible Flows".
-import { boolean, type Checks, integer, numberWhere, oneOf, optional, positive, withDefault } from "../checks.js";
+import {
+  boolean,
+  type Checks,
+  integer,
+  numberWhere,
+  oneOf,
+  optional,
+  positive,
+  withDefault,
+} from "../checks.js";
 import { LinearMap } from "../core/linear-map.js";
 import type { Vec } from "../core/space.js";
 import type { FieldOf, RealVectorLike, VectorLike } from "../matrix/vectors.js";
@@ -7,7 +16,12 @@ import { type Call, type NonlinearFunction, runCall } from "./call.js";
 import { NonlinearFrame } from "./frame.js";
 import { DifferenceMap } from "./newton/differences.js";
 import type { Jacobians } from "./newton/jacobian.js";
-import { LINE_SEARCH_CHECKS, type LineSearchOptions, type LineSearchSettings, type NewtonOptions } from "./newton/options.js";
+import {
+  LINE_SEARCH_CHECKS,
+  type LineSearchOptions,
+  type LineSearchSettings,
+  type NewtonOptions,
+} from "./newton/options.js";
 import { NewtonStrategy } from "./newton/strategy.js";
 import type { Ending, NonlinearResult } from "./result.js";
 import { diagonalMatrix, sumOfBlocks } from "./support/blocks.js";
@@ -44,7 +58,10 @@ const CHECKS: Checks<Settings> = {
   explicitSteps: withDefault(0, integer(0)),
   cfl: withDefault(1, positive),
   adaptTimeStep: withDefault(true, boolean),
-  stepRtol: withDefault(1e-2, numberWhere("a number from 0 to below 1", (rtol) => rtol >= 0 && rtol < 1)),
+  stepRtol: withDefault(
+    1e-2,
+    numberWhere("a number from 0 to below 1", (rtol) => rtol >= 0 && rtol < 1),
+  ),
   keep: withDefault("best", oneOf(["best", "last"])),
 };
 
@@ -89,7 +106,11 @@ function shifted(jacobians: Jacobians, shift: Vec, real: boolean): Jacobians {
       withTranspose: withTranspose && (() => map),
       entries:
         matrix && real
-          ? () => sumOfBlocks(scope, map.rows, map.cols, [{ matrix: matrix() }, { matrix: diagonalMatrix(scope, shift) }])
+          ? () =>
+              sumOfBlocks(scope, map.rows, map.cols, [
+                { matrix: matrix() },
+                { matrix: diagonalMatrix(scope, shift) },
+              ])
           : undefined,
     };
   };
@@ -114,8 +135,12 @@ class Stepper {
     const { preconditionerAt: at } = settings;
     this.rates = over(filled(space, 1), loadPositive(space, settings.timeStep ?? 1, "timeStep"));
     this.shift = space.zeros();
-    this.strategy = new NewtonStrategy(unknowns, { ...settings, preconditionerAt: at && ((x) => at(x, this.factor)) });
-    if (settings.jacobian) this.strategy.jacobians = shifted(this.strategy.jacobians, this.shift, unknowns.field === "real");
+    this.strategy = new NewtonStrategy(unknowns, {
+      ...settings,
+      preconditionerAt: at && ((x) => at(x, this.factor)),
+    });
+    if (settings.jacobian)
+      this.strategy.jacobians = shifted(this.strategy.jacobians, this.shift, unknowns.field === "real");
     this.frame = call.begin(unknowns.residual(G, "G"));
   }
 
@@ -125,7 +150,8 @@ class Stepper {
     const { timeStep, explicitSteps, cfl } = this.call.settings;
     let { ending } = frame;
     if (!ending && timeStep === undefined) this.factor = space.temporarily(() => this.safeStep());
-    for (let k = 0; k < explicitSteps && !ending; k++) ending = space.temporarily(() => this.stepExplicitly());
+    for (let k = 0; k < explicitSteps && !ending; k++)
+      ending = space.temporarily(() => this.stepExplicitly());
     this.factor *= cfl;
     while (!ending) ending = space.temporarily(() => this.stepImplicitly());
     return ending;
@@ -137,7 +163,10 @@ class Stepper {
     const { space } = system;
     const J = new DifferenceMap(system, current, this.strategy.reach, false);
     const step = 0.25 / space.norm(J.times(space.copy(current.F, 1 / current.norm)));
-    return Math.min(step || Infinity, (space.norm(current.x) + space.norm(this.strategy.reach.typical)) / current.norm);
+    return Math.min(
+      step || Infinity,
+      (space.norm(current.x) + space.norm(this.strategy.reach.typical)) / current.norm,
+    );
   }
 
   private stepExplicitly(): Ending | undefined {
@@ -145,8 +174,13 @@ class Stepper {
     const { system, current } = frame;
     const step = over(current.F, this.rates);
     const point = system.trial(current, step, -factor);
-    if (point.norm === Infinity) return { status: "non-finite", reason: "An explicit step failed. Shorten timeStep." };
-    frame.accept(point, { stepNorm: factor * system.space.norm(step), rejections: 0, timeStepFactor: factor });
+    if (point.norm === Infinity)
+      return { status: "non-finite", reason: "An explicit step failed. Shorten timeStep." };
+    frame.accept(point, {
+      stepNorm: factor * system.space.norm(step),
+      rejections: 0,
+      timeStepFactor: factor,
+    });
     return frame.ending;
   }
 
@@ -168,7 +202,10 @@ class Stepper {
       if (frame.ending) return frame.ending;
       if (ending.status === "stagnated" && ending.final) return ending;
       if (!adaptTimeStep || rejections === MOST_REJECTIONS) {
-        return { status: "stagnated", reason: "An implicit step could not be solved. There may be no steady state; or shorten timeStep." };
+        return {
+          status: "stagnated",
+          reason: "An implicit step could not be solved. There may be no steady state; or shorten timeStep.",
+        };
       }
       this.factor /= 4;
     }
@@ -188,8 +225,18 @@ class Stepper {
     });
     const limits = { rtol: settings.stepRtol, atol: 0.1 * frame.tolerance, maxIterations: NEWTON_STEPS };
     const quiet = { ...settings, ...limits, onProgress: undefined, until: undefined };
-    const inner = new NonlinearFrame(implicit, copyOf(current), quiet, (x) => call.unknowns.export(x), frame.monitor.started);
-    const ending = this.strategy.runLineSearch(inner, settings, settings.fallback && settings.timeStep === Infinity);
+    const inner = new NonlinearFrame(
+      implicit,
+      copyOf(current),
+      quiet,
+      (x) => call.unknowns.export(x),
+      frame.monitor.started,
+    );
+    const ending = this.strategy.runLineSearch(
+      inner,
+      settings,
+      settings.fallback && settings.timeStep === Infinity,
+    );
     frame.innerIterations += inner.innerIterations;
     return [ending, inner.current.x];
   }

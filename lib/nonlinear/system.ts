@@ -101,10 +101,16 @@ export class Unknowns {
     const bound = bindOperator(scope, given, name, own.length);
     const { rows, cols, field } = bound.map;
     if (rows !== own.length || cols !== own.length) {
-      throw new KrylovError("dimension-mismatch", `${name} is ${rows} × ${cols}, but x0 has ${own.length} entries.`);
+      throw new KrylovError(
+        "dimension-mismatch",
+        `${name} is ${rows} × ${cols}, but x0 has ${own.length} entries.`,
+      );
     }
     if (PARTS[field] > own.parts) {
-      throw new KrylovError("invalid-argument", `${name} is ${field}, but x0 is ${own.field}. Pass x0 as a ${field} vector.`);
+      throw new KrylovError(
+        "invalid-argument",
+        `${name} is ${field}, but x0 is ${own.field}. Pass x0 as a ${field} vector.`,
+      );
     }
     return own === this.space ? bound : { ...bound, map: new RealForm(bound.map, own) };
   }

@@ -11,8 +11,10 @@ using Indices = std::span<const Index>;
 using Numbers = std::span<const double>;
 
 static const Area area("nonlinear", [](Exports& exports) {
-  exports.add("entrywise", [](int operation, View y, View a, View b) { entrywise(Entrywise(operation), y, a, b); });
-  exports.add("fill", [](View y, size_t begin, size_t end, double value) { fillRange(y, begin, end, value); });
+  exports.add("entrywise",
+              [](int operation, View y, View a, View b) { entrywise(Entrywise(operation), y, a, b); });
+  exports.add("fill",
+              [](View y, size_t begin, size_t end, double value) { fillRange(y, begin, end, value); });
   exports.add("copyRange", [](View from, size_t fromBegin, View to, size_t toBegin, size_t count) {
     copyRange(from, fromBegin, to, toBegin, count);
   });
@@ -48,8 +50,8 @@ static const Area area("nonlinear", [](Exports& exports) {
     for (size_t i = 0; i < all.size(); i++) all[i] = Index(i);
     return makeSparse(pickRows(A->csr<double>(), picks.value_or(all.span()), factors));
   });
-  exports.add("oneSided", [](Shared<Sparse> C, Numbers lower, Numbers upper, size_t firstBound, double infinity,
-                             bool split) {
+  exports.add("oneSided", [](Shared<Sparse> C, Numbers lower, Numbers upper, size_t firstBound,
+                             double infinity, bool split) {
     OneSided rows = oneSided(C->csr<double>(), lower, upper, firstBound, infinity, split);
     return Record("picks", std::move(rows.picks), "factors", std::move(rows.factors), "sides",
                   std::move(rows.sides), "equalities", rows.equalities, "general", rows.general);

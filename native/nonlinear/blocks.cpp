@@ -22,7 +22,8 @@ Csr<double> fromRows(size_t rows, size_t cols, const Entries& entriesOf) {
 }  // namespace
 
 Csr<double> sumOfBlocks(size_t rows, size_t cols, const std::vector<Block>& blocks) {
-  if (std::max(rows, cols) > kMostEntries) fail("too-large", "A matrix can have at most ", kMostEntries, " rows.");
+  if (std::max(rows, cols) > kMostEntries)
+    fail("too-large", "A matrix can have at most ", kMostEntries, " rows.");
   for (const Block& block : blocks) {
     expect(block.row + block.matrix->rows <= rows && block.column + block.matrix->cols <= cols,
            "blocks inside their matrix");
@@ -48,12 +49,15 @@ Csr<double> sumOfBlocks(size_t rows, size_t cols, const std::vector<Block>& bloc
 }
 
 Csr<double> onesLike(const Sparse& A) {
-  return withCsr(A, [](const auto& csr) { return Csr<double>{csr.pattern, Buffer<double>(csr.values.size(), 1)}; });
+  return withCsr(A, [](const auto& csr) {
+    return Csr<double>{csr.pattern, Buffer<double>(csr.values.size(), 1)};
+  });
 }
 
 Csr<double> diagonalMatrix(const View& diagonal) {
   const double* entries = diagonal.as<double>();
-  return fromRows(diagonal.size, diagonal.size, [&](size_t i, const auto& put) { put(Index(i), entries[i]); });
+  return fromRows(diagonal.size, diagonal.size,
+                  [&](size_t i, const auto& put) { put(Index(i), entries[i]); });
 }
 
 void diagonalOf(const Csr<double>& A, const View& diagonal) {

@@ -61,7 +61,8 @@ void Colouring::gather(size_t colour, const View& x, const View& moved, const Vi
 
 Shared<Sparse> Colouring::matrix(const View& values) const {
   expect(values.size == entries(), "a value for each entry");
-  Csr<double> transpose{byColumns_, Buffer<double>(std::span<const double>(values.as<double>(), values.size))};
+  Csr<double> transpose{byColumns_,
+                        Buffer<double>(std::span<const double>(values.as<double>(), values.size))};
   for (double& value : transpose.values) value = std::isfinite(value) ? value : 0;
   return makeSparse(transposed(transpose, false));
 }

@@ -19,7 +19,8 @@ struct OneSided {
   size_t general = 0;
 };
 
-/** A side of `infinity` or more in magnitude is no constraint. With `split`, an equality is two inequalities. */
+/** A side of `infinity` or more in magnitude is no constraint. With `split`, an equality is two inequalities.
+ */
 OneSided oneSided(const Csr<double>& C, std::span<const double> lower, std::span<const double> upper,
                   size_t firstBound, double infinity, bool split);
 

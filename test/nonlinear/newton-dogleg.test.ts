@@ -40,7 +40,8 @@ test.each([
   [{ descent: "krylov" }, [24, 45, 42], [13, 470, 21]],
   [{ forcing: 1e-4 }, [9, 18, 12], [11, 632, 19]],
 ])("whole solves with %j", (options, small, grid) => {
-  const run = ({ F, jacobian, x0 }) => newtonDogleg(F, x0, { ...PLAIN, jacobian, atol: 1e-6, maxInnerIterations: 600, ...options });
+  const run = ({ F, jacobian, x0 }) =>
+    newtonDogleg(F, x0, { ...PLAIN, jacobian, atol: 1e-6, maxInnerIterations: 600, ...options });
   expect(counts(run(rosenbrock))).toEqual(small);
   expectCounts(run(nonlinearConvection2d(31, 100)), grid);
 });

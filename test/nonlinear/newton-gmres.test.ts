@@ -5,16 +5,40 @@ import { generator } from "../support/index.ts";
 import { expectCounts, expectNear, expectRoot, largestError, PLAIN, residualNorm } from "./support.ts";
 
 describe("difference products (Choquet and Erhel)", () => {
-  test.each([["forward", 82], ["mixed", 89], ["central", 159]])("%s differences follow exact Newton", (differences, evaluations) => {
+  test.each([
+    ["forward", 82],
+    ["mixed", 89],
+    ["central", 159],
+  ])("%s differences follow exact Newton", (differences, evaluations) => {
     const { F, x0 } = briggs2d(15, 100);
-    const result = newtonGmres(F, x0, { ...PLAIN, differences, forcing: 1e-4, rtol: 1e-10, atol: 0, restart: 15, maxInnerIterations: 60 });
+    const result = newtonGmres(F, x0, {
+      ...PLAIN,
+      differences,
+      forcing: 1e-4,
+      rtol: 1e-10,
+      atol: 0,
+      restart: 15,
+      maxInnerIterations: 60,
+    });
     expect([result.iterations, result.evaluations]).toEqual([4, evaluations]);
-    for (const [k, expected] of [6.027e-2, 3.14e-4, 2.296e-8].entries()) expectNear(result.history[k + 1], expected, 1e-2);
+    for (const [k, expected] of [6.027e-2, 3.14e-4, 2.296e-8].entries())
+      expectNear(result.history[k + 1], expected, 1e-2);
   });
 
-  test.each([["forward", 7, 763], ["mixed", 6, 743], ["central", 6, 1341]])("%s differences with long steps", (differences, steps, evaluations) => {
+  test.each([
+    ["forward", 7, 763],
+    ["mixed", 6, 743],
+    ["central", 6, 1341],
+  ])("%s differences with long steps", (differences, steps, evaluations) => {
     const { F, x0 } = nonlinearConvection2d(31, 20);
-    const options = { differences, forcing: 1e-4, rtol: 1e-10, atol: 0, restart: 10, maxInnerIterations: 400 };
+    const options = {
+      differences,
+      forcing: 1e-4,
+      rtol: 1e-10,
+      atol: 0,
+      restart: 10,
+      maxInnerIterations: 400,
+    };
     const result = newtonGmres(F, x0, { ...PLAIN, ...options, functionAccuracy: 2 ** -23 });
     expect(result.iterations).toBe(steps);
     expectNear(result.evaluations, evaluations, 0.1);
@@ -25,7 +49,14 @@ describe("difference products (Choquet and Erhel)", () => {
 
 describe("forcing terms and the modified direction (Gomes-Ruggiero, Lopes and Toledo-Benavides)", () => {
   const run = ({ F, jacobian }, x0, forcing, modifiedDirection) =>
-    newtonGmres(F, x0, { ...PLAIN, jacobian, forcing, modifiedDirection, lineSearch: "nonmonotone", atol: 1e-6 });
+    newtonGmres(F, x0, {
+      ...PLAIN,
+      jacobian,
+      forcing,
+      modifiedDirection,
+      lineSearch: "nonmonotone",
+      atol: 1e-6,
+    });
   // For a symmetric Jacobian row 0 of H̄ is rounding noise beyond two entries, and so is the choice of vector.
   const modifiedSteps = ({ steps }) => steps.flatMap((step, k) => (step.modification ? [k] : []));
   const briggs = briggs2d(63, 100);
@@ -77,12 +108,15 @@ describe("Jacobians and preconditioners", () => {
       const result = newtonGmres(F, x0, options);
       expectRoot(F, result);
       expect(largestError(result.x, alone.x)).toBeLessThan(1e-9);
-      if (options.jacobian !== operator) expect(result.innerIterations).toBeLessThan(alone.innerIterations / 4);
+      if (options.jacobian !== operator)
+        expect(result.innerIterations).toBeLessThan(alone.innerIterations / 4);
     }
   });
 
   test("earlier corrections shorten restarted solves", () => {
-    expect(newtonGmres(F, x0).innerIterations).toBeLessThan(0.8 * newtonGmres(F, x0, { augment: 0 }).innerIterations);
+    expect(newtonGmres(F, x0).innerIterations).toBeLessThan(
+      0.8 * newtonGmres(F, x0, { augment: 0 }).innerIterations,
+    );
   });
 
   test("coloured differences recover a random matrix in few evaluations", () => {
@@ -91,14 +125,23 @@ describe("Jacobians and preconditioners", () => {
     const colIndices = rowIndices.map((i, k) => (k < n ? i : Math.floor(n * random())));
     const values = rowIndices.map((_, k) => (k < n ? 2 : random() - 0.5));
     const A = SparseMatrix.fromTriplets({ rows: n, cols: n, rowIndices, colIndices, values });
-    const result = newtonGmres((x) => A.multiply(x).map((v) => v - 1), new Float64Array(n), { sparsity: A, forcing: 1e-6, maxIterations: 1 });
+    const result = newtonGmres((x) => A.multiply(x).map((v) => v - 1), new Float64Array(n), {
+      sparsity: A,
+      forcing: 1e-6,
+      maxIterations: 1,
+    });
     expect(result.innerIterations).toBe(1);
     expect(result.evaluations).toBeLessThan(30);
     expect(result.relativeResidual).toBeLessThan(1e-6);
   });
 
   test("a pattern that misses entries still gives the root", () => {
-    const tridiagonal = SparseMatrix.fromDiagonals({ rows: 2500, cols: 2500, offsets: [-1, 1], diagonals: [1, 1] });
+    const tridiagonal = SparseMatrix.fromDiagonals({
+      rows: 2500,
+      cols: 2500,
+      offsets: [-1, 1],
+      diagonals: [1, 1],
+    });
     expectRoot(F, newtonGmres(F, x0, { sparsity: tridiagonal }));
   });
 

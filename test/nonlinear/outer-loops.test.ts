@@ -1,15 +1,25 @@
 import { continuation, ilu0, newtonGmres, picard, SparseMatrix, steadyState } from "krylov";
 import { bratu2d, nonlinearConvection2d } from "krylov/gallery";
-import { promised } from "../../dist/promises/promised.js";
 import { describe, expect, test } from "vitest";
+import { promised } from "../../dist/promises/promised.js";
 import { expectClose, expectError, ones, residualOf } from "../support/index.ts";
 import { expectRoot, largestError } from "./support.ts";
 
 describe("steadyState", () => {
   const { F, x0, x, jacobian, sparsity } = nonlinearConvection2d(31, 50);
 
-  test.each([["F alone", {}], ["a Jacobian", { jacobian }], ["a pattern", { sparsity }]])("fixed steps from %s follow implicit Euler", (_, given) => {
-    const { history } = steadyState(F, x0, { ...given, timeStep: 1e-3, adaptTimeStep: false, stepRtol: 1e-8, maxIterations: 10 });
+  test.each([
+    ["F alone", {}],
+    ["a Jacobian", { jacobian }],
+    ["a pattern", { sparsity }],
+  ])("fixed steps from %s follow implicit Euler", (_, given) => {
+    const { history } = steadyState(F, x0, {
+      ...given,
+      timeStep: 1e-3,
+      adaptTimeStep: false,
+      stepRtol: 1e-8,
+      maxIterations: 10,
+    });
     expect(history[1]).toBeCloseTo(0.946626, 6);
     expect(history[10]).toBeCloseTo(0.654054, 6);
   });
@@ -50,13 +60,16 @@ describe("continuation", () => {
     expectRoot(at(6.5).F, result);
     expect([...new Set(built)]).toEqual([1, 3]);
     const [first, second] = result.stages;
-    expect(result.preconditionerBuilds).toBe(rebuildFrozen ? result.iterations : first.iterations + second.iterations);
+    expect(result.preconditionerBuilds).toBe(
+      rebuildFrozen ? result.iterations : first.iterations + second.iterations,
+    );
     expect(result.history.length).toBe(result.iterations + 1);
     expect(second.preconditionerGrowth).toBeGreaterThan(0);
   });
 
   test("rebuilds a named preconditioner for the frozen parameter", () => {
-    const inner = (options) => continuation(F, x0, [1, 6.5], { sparsity, refreshEvery: 1, ...options }).stages[1].innerIterations;
+    const inner = (options) =>
+      continuation(F, x0, [1, 6.5], { sparsity, refreshEvery: 1, ...options }).stages[1].innerIterations;
     expect(inner({ freezeAfter: 1, rebuildFrozen: true })).toBeGreaterThan(inner({}));
   });
 
@@ -77,29 +90,43 @@ describe("continuation", () => {
 describe("picard", () => {
   /** −((1 + u²) u′)′ = 10 on 60 points. */
   const linearize = (u) => {
-    const k = Array.from({ length: 61 }, (_, i) => 61 ** 2 * (1 + (((u[i - 1] ?? 0) + (u[i] ?? 0)) / 2) ** 2));
+    const k = Array.from(
+      { length: 61 },
+      (_, i) => 61 ** 2 * (1 + (((u[i - 1] ?? 0) + (u[i] ?? 0)) / 2) ** 2),
+    );
     const beside = k.slice(1, -1).map((value) => -value);
     const diagonals = [beside, k.slice(1).map((value, i) => value + k[i]), beside];
-    return { A: SparseMatrix.fromDiagonals({ rows: 60, cols: 60, offsets: [-1, 0, 1], diagonals }), b: ones(60).fill(10) };
+    return {
+      A: SparseMatrix.fromDiagonals({ rows: 60, cols: 60, offsets: [-1, 0, 1], diagonals }),
+      b: ones(60).fill(10),
+    };
   };
   const x0 = new Float64Array(60);
 
-  test.each([{}, { preconditioner: "none" }, { preconditionerAt: (_, A) => ilu0(A) }])("solves nonlinear diffusion with %j", (options) => {
-    const result = picard(linearize, x0, options);
-    const { A, b } = linearize(result.x);
-    expect(result.converged).toBe(true);
-    expect(residualOf(A, result.x, b)).toBeLessThan(1e-9);
-    // u + u³/3 = 5 s (1 − s) solves the differential equation.
-    const middle = result.x[30];
-    expect(middle + middle ** 3 / 3).toBeCloseTo(1.25, 2);
-    expect(result.steps.slice(0, 11).map((step) => Math.round(1 / step.forcing))).toEqual([10, 20, 20, 30, 30, 30, 30, 40, 50, 80, 80]);
-  });
+  test.each([{}, { preconditioner: "none" }, { preconditionerAt: (_, A) => ilu0(A) }])(
+    "solves nonlinear diffusion with %j",
+    (options) => {
+      const result = picard(linearize, x0, options);
+      const { A, b } = linearize(result.x);
+      expect(result.converged).toBe(true);
+      expect(residualOf(A, result.x, b)).toBeLessThan(1e-9);
+      // u + u³/3 = 5 s (1 − s) solves the differential equation.
+      const middle = result.x[30];
+      expect(middle + middle ** 3 / 3).toBeCloseTo(1.25, 2);
+      expect(result.steps.slice(0, 11).map((step) => Math.round(1 / step.forcing))).toEqual([
+        10, 20, 20, 30, 30, 30, 30, 40, 50, 80, 80,
+      ]);
+    },
+  );
 
   test("averaging settles an iteration that would oscillate", () => {
     const square = ([x]) => ({ A: [[x]], b: [4] });
     expect(picard(square, [1]).x[0]).toBeCloseTo(2, 7);
     expect(picard(square, [1], { averaging: false }).status).toBe("stagnated");
-    expect(picard(square, [1], { maxIterations: 2, keep: "last" })).toMatchObject({ status: "max-iterations", x: Float64Array.of(1.6) });
+    expect(picard(square, [1], { maxIterations: 2, keep: "last" })).toMatchObject({
+      status: "max-iterations",
+      x: Float64Array.of(1.6),
+    });
   });
 
   test("shortens a step that leaves the domain, and explains a wrong result", () => {
@@ -110,7 +137,12 @@ describe("picard", () => {
   test("every loop works with asynchronous callbacks", async () => {
     expect((await promised("picard")(async (u) => linearize(u), x0)).x).toEqual(picard(linearize, x0).x);
     const G = async ([u]) => [u ** 3 - 8];
-    expect((await promised("steadyState")(G, [1], { jacobian: async ([u]) => [[3 * u * u]] })).x[0]).toBeCloseTo(2, 8);
-    expect((await promised("continuation")(async ([u], _, p) => [u * u - p], [1], [4, 9])).x[0]).toBeCloseTo(3, 8);
+    expect(
+      (await promised("steadyState")(G, [1], { jacobian: async ([u]) => [[3 * u * u]] })).x[0],
+    ).toBeCloseTo(2, 8);
+    expect((await promised("continuation")(async ([u], _, p) => [u * u - p], [1], [4, 9])).x[0]).toBeCloseTo(
+      3,
+      8,
+    );
   });
 });

@@ -1,10 +1,23 @@
 import { gmres, qnIls, qnIlsLinear, SparseMatrix } from "krylov";
 import { expect, test } from "vitest";
-import { expectClose, fromEntries, generator, grid, ones, randomVector, residualOf } from "../support/index.ts";
+import {
+  expectClose,
+  fromEntries,
+  generator,
+  grid,
+  ones,
+  randomVector,
+  residualOf,
+} from "../support/index.ts";
 import { expectNear, expectRoot } from "./support.ts";
 
 const wind = 0.1 / 51;
-const A = SparseMatrix.fromDiagonals({ rows: 50, cols: 50, offsets: [-1, 0, 1], diagonals: [-1 - wind, 2 + wind, -1] });
+const A = SparseMatrix.fromDiagonals({
+  rows: 50,
+  cols: 50,
+  offsets: [-1, 0, 1],
+  diagonals: [-1 - wind, 2 + wind, -1],
+});
 const b = ones(50).map((_, i) => (i === 0 ? 1 + wind : 0));
 const K = (x) => A.multiply(x).map((value, i) => value - b[i]);
 const options = { x0: ones(50), restart: Infinity, rtol: 1e-5 };
@@ -32,8 +45,16 @@ test("the black-box form has the iterates of the unit form, and ends one step af
   expectClose(blackBox.history.slice(0, 50), fromStart(unit).slice(0, 50), 1e-9);
 });
 
-test.each([["unit", 7], ["optimal", 7], ["gmres", 6]])("the %s form gets past the stagnation of GMRES", (step, iterations) => {
-  const shift = fromEntries(6, 6, Array.from({ length: 6 }, (_, j) => [(j + 1) % 6, j, 1]));
+test.each([
+  ["unit", 7],
+  ["optimal", 7],
+  ["gmres", 6],
+])("the %s form gets past the stagnation of GMRES", (step, iterations) => {
+  const shift = fromEntries(
+    6,
+    6,
+    Array.from({ length: 6 }, (_, j) => [(j + 1) % 6, j, 1]),
+  );
   expect(qnIlsLinear(shift, [1, 0, 0, 0, 0, 0], { step })).toMatchObject({ converged: true, iterations });
 });
 
@@ -54,14 +75,21 @@ test("a nonlinear fixed point, with a window of 2", () => {
 
 test("a sliding window keeps solving the least-squares problem of its newest pairs", () => {
   const points = [ones(50)];
-  qnIls(K, points[0], { window: 2, relaxation: -0.5, maxIterations: 8, until: ({ x }) => void points.push(x) });
+  qnIls(K, points[0], {
+    window: 2,
+    relaxation: -0.5,
+    maxIterations: 8,
+    until: ({ x }) => void points.push(x),
+  });
   const minus = (u, v) => u.map((value, i) => value - v[i]);
   const dot = (u, v) => u.reduce((sum, value, i) => sum + value * v[i], 0);
   const r = K(points[7]);
   const [X, V] = [points, points.map(K)].map((list) => [minus(list[6], list[5]), minus(list[7], list[6])]);
   const [p, q, s, f, g] = [dot(V[0], V[0]), dot(V[0], V[1]), dot(V[1], V[1]), dot(V[0], r), dot(V[1], r)];
   const c = [(s * f - q * g) / (p * s - q * q), (p * g - q * f) / (p * s - q * q)];
-  const next = points[7].map((x, i) => x - c[0] * X[0][i] - c[1] * X[1][i] - 0.5 * (r[i] - c[0] * V[0][i] - c[1] * V[1][i]));
+  const next = points[7].map(
+    (x, i) => x - c[0] * X[0][i] - c[1] * X[1][i] - 0.5 * (r[i] - c[0] * V[0][i] - c[1] * V[1][i]),
+  );
   expectClose(points[8], next, 1e-12);
 });
 

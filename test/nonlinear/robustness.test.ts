@@ -1,74 +1,77 @@
 import { AbortError, ComplexArray, newtonDogleg, newtonGmres, qnIls, steadyState } from "krylov";
 import { bratu2d, moreGarbowHillstrom } from "krylov/gallery";
-import { promised } from "../../dist/promises/promised.js";
 import { describe, expect, test } from "vitest";
 import { runtime } from "../../dist/native.js";
+import { promised } from "../../dist/promises/promised.js";
 import { expectClose, expectError } from "../support/index.ts";
 import { expectRoot, residualNorm, rosenbrock } from "./support.ts";
 
-describe.each(Object.entries({ newtonGmres, newtonDogleg, qnIls }))("%s with its defaults", (name, solver) => {
-  test.each([
-    ["a distant start", ([x]) => [Math.atan(x)], [1e4]],
-    ["a steep start", ([x]) => [Math.exp(x) - 2], [200]],
-    ["a flat start", ([x]) => [Math.exp(x) - 2], [-20]],
-    ["a step out of the domain", ([x]) => [Math.log(x) + 3], [50]],
-    ["a start on the domain's edge", ([x]) => [Math.sqrt(-x) - 2], [0]],
-    ["a singular start", ([x, y]) => [x * x - 1, y * y - 4], [0, 0]],
-    ["a singular root", ([x, y]) => [x * x, y - x], [3, 1]],
-    ["dependent equations", ([x, y]) => [x * y - 2, 2 * x * y - 4], [3, 5]],
-    ["tiny unknowns", ([x, y]) => [(1e12 * x) ** 2 - 4, Math.log(1e12 * y) - 1], [1e-12, 1e-12]],
-    ["huge unknowns", ([x, y]) => [(x / 1e12) ** 2 - 4, (x * y) / 1e24 - 1], [1e12, 1e12]],
-    ["mixed scales", ([x, y]) => [(x / 1e8) ** 3 - 8, 1e8 * y + x / 1e8 - 5], [1e8, 1e-8]],
-    ["a huge F", ([x, y]) => [1e200 * (x - 1), 1e200 * (y - 2 * x)], [3, 3]],
-  ])("copes with %s", (_, F, x0) => expectRoot(F, solver(F, x0)));
+describe.each(Object.entries({ newtonGmres, newtonDogleg, qnIls }))(
+  "%s with its defaults",
+  (name, solver) => {
+    test.each([
+      ["a distant start", ([x]) => [Math.atan(x)], [1e4]],
+      ["a steep start", ([x]) => [Math.exp(x) - 2], [200]],
+      ["a flat start", ([x]) => [Math.exp(x) - 2], [-20]],
+      ["a step out of the domain", ([x]) => [Math.log(x) + 3], [50]],
+      ["a start on the domain's edge", ([x]) => [Math.sqrt(-x) - 2], [0]],
+      ["a singular start", ([x, y]) => [x * x - 1, y * y - 4], [0, 0]],
+      ["a singular root", ([x, y]) => [x * x, y - x], [3, 1]],
+      ["dependent equations", ([x, y]) => [x * y - 2, 2 * x * y - 4], [3, 5]],
+      ["tiny unknowns", ([x, y]) => [(1e12 * x) ** 2 - 4, Math.log(1e12 * y) - 1], [1e-12, 1e-12]],
+      ["huge unknowns", ([x, y]) => [(x / 1e12) ** 2 - 4, (x * y) / 1e24 - 1], [1e12, 1e12]],
+      ["mixed scales", ([x, y]) => [(x / 1e8) ** 3 - 8, 1e8 * y + x / 1e8 - 5], [1e8, 1e-8]],
+      ["a huge F", ([x, y]) => [1e200 * (x - 1), 1e200 * (y - 2 * x)], [3, 3]],
+    ])("copes with %s", (_, F, x0) => expectRoot(F, solver(F, x0)));
 
-  test("says when there is no root, and returns the best point", () => {
-    const F = ([x, y]) => [x * x + 1, y - 2];
-    const result = solver(F, [3, 0]);
-    expect(result.converged).toBe(false);
-    expect(result.message).toMatch(/no root/);
-    expect(result.residualNorm).toBeCloseTo(residualNorm(F, result.x), 14);
-    expect(result.residualNorm).toBeLessThan(1.001);
-    expect(solver(() => [1], [0]).message).toMatch(/no root/);
-    const { F: hot, x0 } = bratu2d(6, 10);
-    expect(solver(hot, x0).converged).toBe(false);
-  });
+    test("says when there is no root, and returns the best point", () => {
+      const F = ([x, y]) => [x * x + 1, y - 2];
+      const result = solver(F, [3, 0]);
+      expect(result.converged).toBe(false);
+      expect(result.message).toMatch(/no root/);
+      expect(result.residualNorm).toBeCloseTo(residualNorm(F, result.x), 14);
+      expect(result.residualNorm).toBeLessThan(1.001);
+      expect(solver(() => [1], [0]).message).toMatch(/no root/);
+      const { F: hot, x0 } = bratu2d(6, 10);
+      expect(solver(hot, x0).converged).toBe(false);
+    });
 
-  test("blames rounding when the tolerance is beyond it", () => {
-    const result = solver(([x]) => [1e12 * (x * x - 2)], [1]);
-    expect([result.status, result.message]).toEqual(["stagnated", expect.stringMatching(/rounding/)]);
-    expectClose(result.x, [Math.SQRT2], 1e-15);
-  });
+    test("blames rounding when the tolerance is beyond it", () => {
+      const result = solver(([x]) => [1e12 * (x * x - 2)], [1]);
+      expect([result.status, result.message]).toEqual(["stagnated", expect.stringMatching(/rounding/)]);
+      expectClose(result.x, [Math.SQRT2], 1e-15);
+    });
 
-  test("solves for complex unknowns, also where F is not holomorphic", () => {
-    const F = (z) => {
-      const { re, im } = z.get(0);
-      return ComplexArray.from([re * re - im * im + re - 1], [2 * re * im - im - 3]);
-    };
-    const { x, converged } = solver(F, ComplexArray.from([1], [1]));
-    expect(converged).toBe(true);
-    expect(Math.hypot(...F(x).data)).toBeLessThanOrEqual(1e-8);
-  });
+    test("solves for complex unknowns, also where F is not holomorphic", () => {
+      const F = (z) => {
+        const { re, im } = z.get(0);
+        return ComplexArray.from([re * re - im * im + re - 1], [2 * re * im - im - 3]);
+      };
+      const { x, converged } = solver(F, ComplexArray.from([1], [1]));
+      expect(converged).toBe(true);
+      expect(Math.hypot(...F(x).data)).toBeLessThanOrEqual(1e-8);
+    });
 
-  test("solves the standard systems, and claims no others", () => {
-    const unsolved = [];
-    for (const { name, F, x0 } of moreGarbowHillstrom()) {
-      const result = solver(F, x0);
-      expect(result.converged).toBe(residualNorm(F, result.x) <= 1e-8);
-      if (!result.converged) unsolved.push(name);
-    }
-    expect(unsolved).toEqual(["Chebyquad 8"]);
-  });
+    test("solves the standard systems, and claims no others", () => {
+      const unsolved = [];
+      for (const { name, F, x0 } of moreGarbowHillstrom()) {
+        const result = solver(F, x0);
+        expect(result.converged).toBe(residualNorm(F, result.x) <= 1e-8);
+        if (!result.converged) unsolved.push(name);
+      }
+      expect(unsolved).toEqual(["Chebyquad 8"]);
+    });
 
-  test("works with an asynchronous F", async () => {
-    const F = async (x, y) => {
-      await new Promise(setImmediate);
-      y.set(rosenbrock.F(x));
-    };
-    const [there, here] = [await promised(name)(F, rosenbrock.x0), solver(rosenbrock.F, rosenbrock.x0)];
-    expect({ ...there, seconds: 0 }).toEqual({ ...here, seconds: 0 });
-  });
-});
+    test("works with an asynchronous F", async () => {
+      const F = async (x, y) => {
+        await new Promise(setImmediate);
+        y.set(rosenbrock.F(x));
+      };
+      const [there, here] = [await promised(name)(F, rosenbrock.x0), solver(rosenbrock.F, rosenbrock.x0)];
+      expect({ ...there, seconds: 0 }).toEqual({ ...here, seconds: 0 });
+    });
+  },
+);
 
 describe.each(Object.entries({ newtonGmres, newtonDogleg, qnIls, steadyState }))("%s", (_, solver) => {
   const { F, x0 } = bratu2d(8);
@@ -94,9 +97,14 @@ describe.each(Object.entries({ newtonGmres, newtonDogleg, qnIls, steadyState }))
   test("obeys its limits", () => {
     expect(solver(F, x0, { maxIterations: 1 })).toMatchObject({ status: "max-iterations", iterations: 1 });
     expect(solver(F, x0, { timeLimit: 0 }).status).toBe("time-limit");
-    expect(solver(F, x0, { until: ({ iteration }) => iteration === 2 })).toMatchObject({ status: "stopped", iterations: 2 });
+    expect(solver(F, x0, { until: ({ iteration }) => iteration === 2 })).toMatchObject({
+      status: "stopped",
+      iterations: 2,
+    });
     const controller = new AbortController();
-    expect(() => solver(F, x0, { signal: controller.signal, onProgress: () => controller.abort() })).toThrow(AbortError);
+    expect(() => solver(F, x0, { signal: controller.signal, onProgress: () => controller.abort() })).toThrow(
+      AbortError,
+    );
   });
 
   test("takes a root, or nothing, as a start", () => {
@@ -105,14 +113,21 @@ describe.each(Object.entries({ newtonGmres, newtonDogleg, qnIls, steadyState }))
   });
 
   test("explains bad input", () => {
-    expect(solver(([x]) => [Math.log(x)], [-1])).toMatchObject({ status: "non-finite", message: expect.stringMatching(/x0/) });
+    expect(solver(([x]) => [Math.log(x)], [-1])).toMatchObject({
+      status: "non-finite",
+      message: expect.stringMatching(/x0/),
+    });
     expectError(() => solver(F, [Number.NaN]), "non-finite", /Entry 0 of x0/);
     expectError(() => solver(() => [1, 2], [0]), "dimension-mismatch", /has 2 entries/);
     expectError(() => solver(3, [0]), "invalid-argument", /must be a function/);
     expectError(() => solver(F, x0, { maxiter: 3 }), "unknown-option", /maxIterations/);
     expectError(() => solver(async (x) => x, [1]), "invalid-argument", /krylov\/promises/);
     const error = new Error("mine");
-    expect(() => solver(() => { throw error; }, [0])).toThrow(error);
+    expect(() =>
+      solver(() => {
+        throw error;
+      }, [0]),
+    ).toThrow(error);
   });
 });
 

@@ -25,11 +25,15 @@ export function expectNear(value, expected, share) {
   expect(Math.abs(value / expected - 1), `${value} against ${expected}`).toBeLessThanOrEqual(share);
 }
 
-export const largestError = (x, exact) => x.reduce((most, value, i) => Math.max(most, Math.abs(value - exact[i])), 0);
+export const largestError = (x, exact) =>
+  x.reduce((most, value, i) => Math.max(most, Math.abs(value - exact[i])), 0);
 
 export const rosenbrock = {
   F: ([a, b]) => [10 * (b - a * a), 1 - a],
-  jacobian: ([a]) => [[-20 * a, 10], [-1, 0]],
+  jacobian: ([a]) => [
+    [-20 * a, 10],
+    [-1, 0],
+  ],
   x0: [-1.2, 1],
 };
 

@@ -50,7 +50,10 @@ export class AugmentedArnoldi extends Arnoldi {
     private readonly pairs: readonly Pair[],
   ) {
     const restart = krylovSteps + pairs.length;
-    super(domain, new Augmented(compose(undefined, J, M), krylovSteps, pairs), { restart, orthogonalization: "auto" });
+    super(domain, new Augmented(compose(undefined, J, M), krylovSteps, pairs), {
+      restart,
+      orthogonalization: "auto",
+    });
   }
 
   override *[Symbol.iterator](): Iterator<Column> {

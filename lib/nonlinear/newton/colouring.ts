@@ -24,10 +24,20 @@ export class Colouring {
     const { handle, colours, entries } = Scope.run((scope) => {
       const given = toSparse(sparsity, "sparsity");
       if (given.rows !== n || given.cols !== n) {
-        throw new KrylovError("dimension-mismatch", `sparsity is ${given.rows} × ${given.cols}, but there are ${n} real unknowns.`);
+        throw new KrylovError(
+          "dimension-mismatch",
+          `sparsity is ${given.rows} × ${given.cols}, but there are ${n} real unknowns.`,
+        );
       }
       const parts = [adopt(scope, nonlinear.onesLike(given.handle)), diagonalMatrix(scope, filled(space, 1))];
-      return nonlinear.colour(sumOfBlocks(scope, n, n, parts.map((matrix) => ({ matrix }))).handle);
+      return nonlinear.colour(
+        sumOfBlocks(
+          scope,
+          n,
+          n,
+          parts.map((matrix) => ({ matrix })),
+        ).handle,
+      );
     });
     this.handle = space.scope.own(handle);
     this.colours = colours;
@@ -35,7 +45,12 @@ export class Colouring {
   }
 
   /** The Jacobian by forward differences. It lives as long as `scope`. */
-  jacobian(scope: Scope, system: NonlinearSystem, { x, F }: Point, { accuracy, typical }: Reach): SparseMatrix {
+  jacobian(
+    scope: Scope,
+    system: NonlinearSystem,
+    { x, F }: Point,
+    { accuracy, typical }: Reach,
+  ): SparseMatrix {
     const { space } = system;
     return space.temporarily(() => {
       const [values, moved, change] = [this.values.create(), space.create(), space.create()];

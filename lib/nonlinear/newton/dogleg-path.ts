@@ -4,7 +4,12 @@ import type { NonlinearStep } from "../result.js";
 import { dot, times } from "../support/entrywise.js";
 import type { ModelStep } from "./model.js";
 
-export const STEP_RULES = ["traditional", "alternative", "traditional-minimizing", "alternative-minimizing"] as const;
+export const STEP_RULES = [
+  "traditional",
+  "alternative",
+  "traditional-minimizing",
+  "alternative-minimizing",
+] as const;
 export type StepRule = (typeof STEP_RULES)[number];
 
 /** The inner product uᵀ diag(weights) v, in forms that do not overflow. */
@@ -51,7 +56,11 @@ export function selectStep(path: DoglegPath, rule: StepRule, radius: number): Do
   const { space } = F;
   const [traditional, minimizing] = [rule.startsWith("traditional"), rule.endsWith("minimizing")];
   const newtonFits = (): boolean => metric.norm(path.newton().s) <= radius;
-  const whole = (): DoglegStep => ({ ...path.newton(), kind: "newton", onBoundary: metric.norm(path.newton().s) >= (1 - 1e-10) * radius });
+  const whole = (): DoglegStep => ({
+    ...path.newton(),
+    kind: "newton",
+    onBoundary: metric.norm(path.newton().s) >= (1 - 1e-10) * radius,
+  });
   if (traditional && newtonFits()) return whole();
 
   const cauchy = path.cauchy();

@@ -7,7 +7,10 @@ const NAMES = ["eisenstat-walker-1", "eisenstat-walker-2", "eisenstat-walker-saf
 /** A constant relative residual for the linear solves, or a rule that adapts it. */
 export type ForcingRule = number | (typeof NAMES)[number];
 
-const fraction = numberWhere("a number from 0 to below 1, or the name of a rule", (eta) => eta >= 0 && eta < 1);
+const fraction = numberWhere(
+  "a number from 0 to below 1, or the name of a rule",
+  (eta) => eta >= 0 && eta < 1,
+);
 export const forcingRule: Check<ForcingRule> = (value, name) =>
   typeof value === "string" ? oneOf(NAMES)(value, name) : fraction(value, name);
 
@@ -27,7 +30,12 @@ export interface LastStep {
 }
 
 /** η for step k, counted from 0. `needed` is the reduction of ‖F‖ that would end the solve. */
-export function forcingTerm(rule: ForcingRule, k: number, last: LastStep | undefined, needed: number): number {
+export function forcingTerm(
+  rule: ForcingRule,
+  k: number,
+  last: LastStep | undefined,
+  needed: number,
+): number {
   if (typeof rule === "number") return rule;
   if (rule === "eisenstat-walker-safeguarded") return last ? safeguarded(last) : 0.01;
   const eta = Math.min(last ? adapted(rule, k, last) : 0.1, k <= 3 ? 0.1 : 0.01);

@@ -24,7 +24,12 @@ export interface Jacobian {
 }
 
 /** Gives the Jacobian at a point, valid as long as `scope`; undefined if it is not finite there. */
-export type Jacobians = (scope: Scope, system: NonlinearSystem, at: Point, reach: Reach) => Jacobian | undefined;
+export type Jacobians = (
+  scope: Scope,
+  system: NonlinearSystem,
+  at: Point,
+  reach: Reach,
+) => Jacobian | undefined;
 
 /** Products by differences. A coloured matrix only preconditions, so a wrong pattern cannot spoil the steps. */
 export function byDifferences(scheme: Differences, colouring?: Colouring): Jacobians {
@@ -56,7 +61,12 @@ export function fromCaller(unknowns: Unknowns, jacobian: (x: Vector) => unknown)
     try {
       const { map, sparse } = unknowns.bind(scope, given, "The result of jacobian");
       const transposes = sparse || given instanceof BuiltOperator || (isObject(given) && given.applyAdjoint);
-      return { product: map, careful: map, withTranspose: transposes ? () => map : undefined, entries: sparse };
+      return {
+        product: map,
+        careful: map,
+        withTranspose: transposes ? () => map : undefined,
+        entries: sparse,
+      };
     } catch (error) {
       if (error instanceof KrylovError && error.code === "non-finite") return undefined;
       throw error;

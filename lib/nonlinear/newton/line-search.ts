@@ -65,7 +65,8 @@ export class LineSearch implements Globalization {
     const relativeSlope = slope();
     let length = 1;
     while (!this.accepts(point.norm / at.norm, length, relativeSlope, at.norm)) {
-      if (++report.rejections > MOST_HALVINGS) return { status: point.norm < Infinity ? "stagnated" : "non-finite" };
+      if (++report.rejections > MOST_HALVINGS)
+        return { status: point.norm < Infinity ? "stagnated" : "non-finite" };
       // A step that is too long by orders of magnitude shrinks faster and faster.
       length /= 2 ** Math.max(1, report.rejections - 30);
       const unmoved = point.norm === at.norm;

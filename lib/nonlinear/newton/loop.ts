@@ -41,7 +41,8 @@ export interface NewtonParts {
 
 const AT_ROUNDING_LEVEL: Ending = {
   status: "stagnated",
-  reason: "The Newton step is lost in the rounding of x, so no point nearby does much better. Raise atol, or scale F.",
+  reason:
+    "The Newton step is lost in the rounding of x, so no point nearby does much better. Raise atol, or scale F.",
   final: true,
 };
 

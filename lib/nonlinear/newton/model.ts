@@ -58,7 +58,8 @@ export class LinearModel {
     const system: Linearization = { x: this.at.x, entries: this.J.entries };
     preconditioner.update(system);
     let step = this.iterate(harvest, from);
-    while (!step.met && !frame.monitor.limit && preconditioner.improve(system)) step = this.iterate(harvest, from);
+    while (!step.met && !frame.monitor.limit && preconditioner.improve(system))
+      step = this.iterate(harvest, from);
     preconditioner.observe(step.iterations);
     this.newtonStep = step;
     return step;
@@ -68,7 +69,10 @@ export class LinearModel {
     const { frame, at, J, forcing, settings, preconditioner } = this;
     const { space } = frame.system;
     const maxIterations = Math.min(settings.maxInnerIterations, preconditioner.stepLimit);
-    const monitor = new Monitor({ ...frame.settings, maxIterations, onProgress: undefined }, frame.monitor.started);
+    const monitor = new Monitor(
+      { ...frame.settings, maxIterations, onProgress: undefined },
+      frame.monitor.started,
+    );
     const product = new Rescaled(J.product);
     const s = from ? space.copy(from.s) : space.zeros();
     const r = space.copy(from?.r ?? at.F);
@@ -92,7 +96,8 @@ export class LinearModel {
         norm = space.set(image, [1, image], [1, at.F]);
         finite = Number.isFinite(norm) && monitor.failure?.status !== "non-finite";
         met = finite && estimate <= forcing;
-        going = !met && !monitor.failure && !monitor.limit && norm < NO_GAIN * before && norm > forcing * at.norm;
+        going =
+          !met && !monitor.failure && !monitor.limit && norm < NO_GAIN * before && norm > forcing * at.norm;
         this.cycles.push({ estimate, recomputed: norm / at.norm });
         if (going && settings.augment > 0) {
           pairs.unshift({ z, image: space.sum([1 / unit, image], [-1 / unit, r]) });
@@ -100,12 +105,25 @@ export class LinearModel {
         }
         if (harvested) kept.push(harvested);
         if (!Number.isFinite(norm)) norm = before;
-        else for (const [to, value] of [[s, next], [r, image]]) space.set(to, [1, value]);
+        else
+          for (const [to, value] of [
+            [s, next],
+            [r, image],
+          ])
+            space.set(to, [1, value]);
       }, kept);
       for (const old of pairs.splice(settings.augment)) for (const v of [old.z, old.image]) space.recycle(v);
     }
     frame.innerIterations += monitor.iterations;
     const residual = norm / at.norm;
-    return { s, r, residual, met: met || residual <= forcing, finite, iterations: monitor.iterations, harvested };
+    return {
+      s,
+      r,
+      residual,
+      met: met || residual <= forcing,
+      finite,
+      iterations: monitor.iterations,
+      harvested,
+    };
   }
 }

@@ -1,9 +1,28 @@
-import { anything, boolean, type Check, type Checks, callback, integer, integerOrInfinity, nonNegative, numberWhere, oneOf, optional, positive, readOptions, withDefault } from "../../checks.js";
+import {
+  anything,
+  boolean,
+  type Check,
+  type Checks,
+  callback,
+  integer,
+  integerOrInfinity,
+  nonNegative,
+  numberWhere,
+  oneOf,
+  optional,
+  positive,
+  readOptions,
+  withDefault,
+} from "../../checks.js";
 import type { OperatorLike } from "../../core/operator.js";
 import type { MatrixLike } from "../../matrix/matrix.js";
 import type { Field, RealVectorLike, Vector } from "../../matrix/vectors.js";
 import { NONLINEAR_CHECKS, type NonlinearOptions, type NonlinearSettings } from "../frame.js";
-import { PRECONDITIONING_CHECKS, type PreconditioningOptions, type PreconditioningSettings } from "../preconditioning.js";
+import {
+  PRECONDITIONING_CHECKS,
+  type PreconditioningOptions,
+  type PreconditioningSettings,
+} from "../preconditioning.js";
 import { type Entries, entries } from "../support/entrywise.js";
 import { type ForcingRule, forcingRule } from "./forcing.js";
 import { DIFFERENCES, type Differences } from "./jacobian.js";
@@ -12,8 +31,11 @@ import type { StepTolerance } from "./loop.js";
 import type { InnerSettings } from "./model.js";
 
 /** The options of every Newton method. `Extra` is what its callbacks are told besides x. */
-export interface NewtonOptions<F extends Field = Field, Extra extends unknown[] = [], JacobianExtra extends unknown[] = Extra>
-  extends NonlinearOptions<F>,
+export interface NewtonOptions<
+  F extends Field = Field,
+  Extra extends unknown[] = [],
+  JacobianExtra extends unknown[] = Extra,
+> extends NonlinearOptions<F>,
     PreconditioningOptions<F, Extra> {
   /** The Jacobian at x, as a matrix or an operator. Default: differences of F. */
   jacobian?(x: Vector<F>, ...extra: JacobianExtra): OperatorLike<F>;
@@ -63,7 +85,11 @@ export interface LineSearchSettings extends NewtonSettings {
 }
 
 const stepTolerance: Check<StepTolerance> = (value, name) =>
-  readOptions<StepTolerance>({ rtol: withDefault(1e-3, nonNegative), atol: withDefault(1e-8, positive) }, value, name);
+  readOptions<StepTolerance>(
+    { rtol: withDefault(1e-3, nonNegative), atol: withDefault(1e-8, positive) },
+    value,
+    name,
+  );
 
 export const NEWTON_CHECKS: Checks<NewtonSettings> = {
   ...NONLINEAR_CHECKS,
@@ -71,7 +97,10 @@ export const NEWTON_CHECKS: Checks<NewtonSettings> = {
   jacobian: optional(callback()),
   sparsity: anything,
   differences: withDefault("mixed", oneOf(DIFFERENCES)),
-  functionAccuracy: withDefault(Number.EPSILON, numberWhere("a number above 0 and below 1", (error) => error > 0 && error < 1)),
+  functionAccuracy: withDefault(
+    Number.EPSILON,
+    numberWhere("a number above 0 and below 1", (error) => error > 0 && error < 1),
+  ),
   typicalX: withDefault(1, entries),
   forcing: optional(forcingRule),
   restart: withDefault(30, integerOrInfinity(1)),

@@ -36,7 +36,10 @@ export class NewtonStrategy {
       throw new KrylovError("invalid-argument", "Pass jacobian or sparsity, not both.");
     }
     if (sparsity !== undefined && field !== "real") {
-      throw new KrylovError("unsupported", `sparsity is for real unknowns, but x0 is ${field}. Pass jacobian.`);
+      throw new KrylovError(
+        "unsupported",
+        `sparsity is for real unknowns, but x0 is ${field}. Pass jacobian.`,
+      );
     }
     this.jacobians = jacobian
       ? fromCaller(unknowns, jacobian)
@@ -46,7 +49,12 @@ export class NewtonStrategy {
   }
 
   /** Runs the chosen method; then, if it stalls and `fallback` allows, the others. */
-  run(frame: NonlinearFrame, globalization: Globalization, forcing: ForcingRule, fallback = this.settings.fallback): Ending {
+  run(
+    frame: NonlinearFrame,
+    globalization: Globalization,
+    forcing: ForcingRule,
+    fallback = this.settings.fallback,
+  ): Ending {
     const patience = fallback ? new Patience(15, 0.9) : new Patience(50, 0.99);
     const parts = { ...this.parts(), globalization, patience, forcing: this.settings.forcing ?? forcing };
     const ending = newtonLoop(frame, parts);
@@ -77,7 +85,8 @@ export class NewtonStrategy {
     const coarse = { accuracy: Math.max(accuracy, 1e-6), typical };
     const dogleg = (): Globalization => new TrustRegion(system, DOGLEG_DEFAULTS);
     const search = (rule: "nonmonotone" | "none"): Globalization => new LineSearch(system, rule, false);
-    const nudged = (): Point => system.trial(best, times(space.random(1), magnitudeAtLeast(best.x, typical)), 0.1);
+    const nudged = (): Point =>
+      system.trial(best, times(space.random(1), magnitudeAtLeast(best.x, typical)), 0.1);
     const attempts: [name: string, from: () => Point, globalization: Globalization, reach: Reach][] = [
       ["dogleg", () => best, dogleg(), this.reach],
       ["non-monotone steps from x0", () => start, search("nonmonotone"), fine],
@@ -93,7 +102,12 @@ export class NewtonStrategy {
       const least = best.norm;
       frame.moveTo(point);
       frame.methods.push(name);
-      const latest = newtonLoop(frame, { ...careful, globalization, reach, patience: new Patience(small ? 30 : 10, 0.9) });
+      const latest = newtonLoop(frame, {
+        ...careful,
+        globalization,
+        reach,
+        patience: new Patience(small ? 30 : 10, 0.9),
+      });
       if (latest.status === "max-iterations") return { ...latest, reason: NO_ROOT };
       if (latest.final) return latest;
       if (best.norm < 0.5 * least) ending = latest;
@@ -111,7 +125,9 @@ export class NewtonStrategy {
     const n = space.length;
     // The unknowns of a distributed space are not all here.
     if (this.settings.jacobian || field !== "real" || n > DENSE || n !== space.dimension) return undefined;
-    this.dense ??= space.temporarily(() => new Colouring(space, new DenseMatrix(n, n, allocate(n * n).fill(1))));
+    this.dense ??= space.temporarily(
+      () => new Colouring(space, new DenseMatrix(n, n, allocate(n * n).fill(1))),
+    );
     return byColumns(this.dense);
   }
 }

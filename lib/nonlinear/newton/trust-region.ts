@@ -119,7 +119,8 @@ export class TrustRegion implements Globalization {
       if (length === 0) return noDescent(path.newton());
       const predicted = norm - metric.norm(r);
       const point = system.trial(at, s);
-      const agreement = predicted > 0 && point.norm < Infinity ? (norm - metric.norm(point.F)) / predicted : -1;
+      const agreement =
+        predicted > 0 && point.norm < Infinity ? (norm - metric.norm(point.F)) / predicted : -1;
       if (agreement >= 1e-4) {
         const newtonNorm = model.newtonStep ? metric.norm(model.newtonStep.s) : Infinity;
         this.radius = radius;

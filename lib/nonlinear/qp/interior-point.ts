@@ -3,12 +3,22 @@
 import { Monitor } from "../../core/monitor.js";
 import type { IterationSettings } from "../../core/options.js";
 import type { Vec } from "../../core/space.js";
-import { dot, filled, larger, largestMagnitude, leastEntry, magnitudeAtLeast, over, stepToBoundary, times } from "../support/entrywise.js";
 import { Patience } from "../frame.js";
+import { sumOfBlocks } from "../support/blocks.js";
+import {
+  dot,
+  filled,
+  larger,
+  largestMagnitude,
+  leastEntry,
+  magnitudeAtLeast,
+  over,
+  stepToBoundary,
+  times,
+} from "../support/entrywise.js";
 import { infeasibility, unboundedness } from "./certificates.js";
 import { Kkt, type KktSettings } from "./kkt.js";
 import { type Constraints, type Objective, objectiveOf } from "./program.js";
-import { sumOfBlocks } from "../support/blocks.js";
 import type { QpStatus, QpStep } from "./result.js";
 
 export interface QpSettings extends IterationSettings, KktSettings {
@@ -66,7 +76,11 @@ export class InteriorPoint {
     this.kkt = new Kkt(this, objective, constraints, this.scale, settings);
     this.mask = filled(rows, 1, constraints.equalities);
     this.inequalities = rows.length - constraints.equalities;
-    [this.point, this.best] = [0, 1].map(() => ({ x: space.zeros(), y: rows.copy(this.mask), l: rows.copy(this.mask) }));
+    [this.point, this.best] = [0, 1].map(() => ({
+      x: space.zeros(),
+      y: rows.copy(this.mask),
+      l: rows.copy(this.mask),
+    }));
     [this.r1, this.r2] = [space.create(), rows.create()];
     this.assessment = this.kkt.temporarily(() => {
       if (settings.start === "ones") this.startAtOnes();
@@ -89,7 +103,7 @@ export class InteriorPoint {
       if (evidence.unbounded > CERTIFICATE.strong) return "unbounded";
       if (monitor.limit) return monitor.limit.status;
       // The error is relative to an objective that may itself be shrinking, so the gap counts as progress too.
-      const remaining = (state.gap / (firstGap || 1)) + state.error;
+      const remaining = state.gap / (firstGap || 1) + state.error;
       if (!Number.isFinite(remaining) || patience.isExhaustedBy(remaining)) {
         if (evidence.infeasible > CERTIFICATE.weak) return "infeasible";
         if (evidence.unbounded > CERTIFICATE.weak) return "unbounded";
@@ -112,7 +126,12 @@ export class InteriorPoint {
     const { space } = x;
     const { constraints } = this;
     const none = objectiveOf(sumOfBlocks(space.scope, space.length, space.length, []), space.zeros());
-    const settings = { form: "auto", preconditioner: "diagonal", innerRtol: 1e-12, maxInnerIterations: 50 } as const;
+    const settings = {
+      form: "auto",
+      preconditioner: "diagonal",
+      innerRtol: 1e-12,
+      maxInnerIterations: 50,
+    } as const;
     const leastSquares = new Kkt(this, none, constraints, 1, settings);
     leastSquares.update(y);
     const [[nearest]] = leastSquares.solve([none.c, y.space.sum([1, constraints.h], [1, y])]);
@@ -158,7 +177,11 @@ export class InteriorPoint {
     const unit = Math.min(1, this.scale);
     const sides = rows.sum([1, magnitudeAtLeast(constraints.h, rows.zeros())], [1, filled(rows, 1)]);
     const rounding = 16 * space.roundoff * largestMagnitude(x);
-    const allowed = rows.sum([rtol, sides], [Math.max(atol, rounding), filled(rows, 1)], [16 * space.roundoff, y]);
+    const allowed = rows.sum(
+      [rtol, sides],
+      [Math.max(atol, rounding), filled(rows, 1)],
+      [16 * space.roundoff, y],
+    );
     const feasible = largestMagnitude(over(r2, allowed)) <= 1;
     // The primal objective exceeds the dual one by y·l only when the residuals vanish.
     const wholeGap = Math.max(gap, Math.abs(gap - dot(x, r1) - dot(l, r2)));
@@ -166,7 +189,10 @@ export class InteriorPoint {
     const worth = unit + Math.abs(value);
     const gapRounding = rounding * (space.norm(Qx) + space.norm(objective.c));
     const optimal =
-      feasible && stationarity <= Math.max(rtol * forces, atol) && gap <= Math.max(rtol * worth, atol) && wholeGap <= Math.max(rtol * worth, atol, gapRounding);
+      feasible &&
+      stationarity <= Math.max(rtol * forces, atol) &&
+      gap <= Math.max(rtol * worth, atol) &&
+      wholeGap <= Math.max(rtol * worth, atol, gapRounding);
     const error = Math.max(largestMagnitude(over(r2, sides)), stationarity / forces, wholeGap / worth);
 
     const state = { objective: value, gap, stationarity, infeasibility, error, feasible, optimal };
@@ -193,7 +219,8 @@ export class InteriorPoint {
       innerResiduals.push(report.relativeResidual);
       return { x: dx, y: rows.sum([1, ratio], [-1, times(w, dl)]), l: dl };
     };
-    const reach = (d: Variables): number => Math.min(stepToBoundary(y, d.y), stepToBoundary(l, times(mask, d.l)));
+    const reach = (d: Variables): number =>
+      Math.min(stepToBoundary(y, d.y), stepToBoundary(l, times(mask, d.l)));
 
     const products = times(y, l);
     let d = direction(rows.copy(products, -1));
@@ -208,9 +235,13 @@ export class InteriorPoint {
       const centring = this.settings.start === "ones" ? sigma : Math.min(sigma, 1);
       d = direction(rows.sum([-1, products], [-trusted, times(d.y, d.l)], [centring * mu, mask]));
       const tau = Math.min(0.7 + 0.3 * Math.exp(-mu / unitGap), 1 - 1e-8);
-      stepLength = Math.min(1, (this.settings.start === "ones" ? tau : Math.min(Math.max(tau, 0.9), 0.9995)) * reach(d));
+      stepLength = Math.min(
+        1,
+        (this.settings.start === "ones" ? tau : Math.min(Math.max(tau, 0.9), 0.9995)) * reach(d),
+      );
     }
-    for (const part of ["x", "y", "l"] as const) point[part].space.set(point[part], [1, point[part]], [stepLength, d[part]]);
+    for (const part of ["x", "y", "l"] as const)
+      point[part].space.set(point[part], [1, point[part]], [stepLength, d[part]]);
     this.weigh(d);
     return { stepLength, innerIterations: this.innerIterations - before, innerResiduals };
   }
@@ -218,7 +249,8 @@ export class InteriorPoint {
   /** On a program without a solution the steps, and the multipliers, line up with a proof of that. */
   private weigh(d: Variables): void {
     const { evidence, objective, constraints, mask, scale } = this;
-    for (const l of [this.point.l, d.l]) evidence.infeasible = Math.max(evidence.infeasible, infeasibility(constraints, mask, l, d.x.space));
+    for (const l of [this.point.l, d.l])
+      evidence.infeasible = Math.max(evidence.infeasible, infeasibility(constraints, mask, l, d.x.space));
     const ray = unboundedness(objective, constraints, mask, d.x, scale);
     evidence.unbounded = Math.max(evidence.unbounded, ray.strength);
     this.curvedDown ||= ray.curvature < -1e-9 * scale;

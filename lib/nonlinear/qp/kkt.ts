@@ -81,7 +81,10 @@ class Layout {
 
   split(v: Vec): Pair {
     const { space, kept } = this;
-    return [copyRange(v, 0, space.create(), 0, space.length), copyRange(v, space.length, this.weights.space.zeros(), 0, kept)];
+    return [
+      copyRange(v, 0, space.create(), 0, space.length),
+      copyRange(v, space.length, this.weights.space.zeros(), 0, kept),
+    ];
   }
 
   join([x, l]: Pair, v: Vec = this.stacked.create()): Vec {
@@ -106,7 +109,9 @@ class Layout {
   /** Solves all the equations, given a way to solve those that are kept. */
   solve([r, t]: Pair, solveKept: (right: Vec) => Vec): Pair {
     const { space, weights } = this;
-    const [dx, dl] = this.split(solveKept(this.join([space.sum([1, r], [1, this.adjoint(times(weights, t))]), t])));
+    const [dx, dl] = this.split(
+      solveKept(this.join([space.sum([1, r], [1, this.adjoint(times(weights, t))]), t])),
+    );
     const rest = times(weights, t.space.sum([1, t], [-1, this.image(dx)]));
     return [dx, t.space.sum([1, dl], [1, rest])];
   }
@@ -150,7 +155,11 @@ export class Kkt {
 
   update(w: Vec): void {
     const { space } = w;
-    space.set(this.w, [1, w], [REGULARIZATION.equations / this.scale, filled(space, 1, 0, this.constraints.general)]);
+    space.set(
+      this.w,
+      [1, w],
+      [REGULARIZATION.equations / this.scale, filled(space, 1, 0, this.constraints.general)],
+    );
     this.solved.update(this.w);
     this.factored.update(this.w);
     this.factor();
@@ -159,13 +168,22 @@ export class Kkt {
   solve(right: Pair): [Pair, Omit<LinearSolution, "x">] {
     const { solved, settings } = this;
     const sizes = this.rowSizes();
-    const A = new StackedMap(solved, (pair) => this.product(pair).map((part, k) => over(part, sizes[k], part)));
+    const A = new StackedMap(solved, (pair) =>
+      this.product(pair).map((part, k) => over(part, sizes[k], part)),
+    );
     let report: Omit<LinearSolution, "x"> = { iterations: 0, relativeResidual: 0, status: "converged" };
     const solveKept = (b: Vec): Vec => {
-      const onTrial = settings.preconditioner === "auto" && this.preconditioner === "diagonal" && this.objective.entries;
+      const onTrial =
+        settings.preconditioner === "auto" && this.preconditioner === "diagonal" && this.objective.entries;
       const maxIterations = Math.min(settings.maxInnerIterations, onTrial ? TRIAL_STEPS : Infinity);
       const options = { rtol: settings.innerRtol, restart: Math.min(maxIterations, 250), maxIterations };
-      const { x, ...rest } = solveLinear(this.outer, A, over(b, solved.join(sizes)), this.inverse(sizes), options);
+      const { x, ...rest } = solveLinear(
+        this.outer,
+        A,
+        over(b, solved.join(sizes)),
+        this.inverse(sizes),
+        options,
+      );
       report = { ...rest, iterations: report.iterations + rest.iterations };
       if (!onTrial || rest.status !== "max-iterations") return x;
       this.preconditioner = "full";
@@ -208,7 +226,10 @@ export class Kkt {
     return new StackedMap(solved, (scaled) => {
       const pair = scaled.map((part, k) => times(part, sizes[k], part));
       factored.temporarily(() => {
-        const found = solved === factored ? factored.split(solveKept(factored.join(pair))) : factored.solve(pair, solveKept);
+        const found =
+          solved === factored
+            ? factored.split(solveKept(factored.join(pair)))
+            : factored.solve(pair, solveKept);
         for (const k of [0, 1]) pair[k].space.set(pair[k], [1, found[k]]);
       });
       return pair;
@@ -242,7 +263,8 @@ export class Kkt {
       try {
         this.factors = lease.use(ldl(matrix, { allowNearlySingular: true })).bind(lease);
       } catch (error) {
-        if (!(error instanceof KrylovError && ["singular", "zero-pivot", "non-finite"].includes(error.code))) throw error;
+        if (!(error instanceof KrylovError && ["singular", "zero-pivot", "non-finite"].includes(error.code)))
+          throw error;
       }
     }
   }

@@ -9,7 +9,15 @@ import { type SparseMatrix, toSparse } from "../../matrix/sparse.js";
 import { allocate, type Field, pack, type RealVectorLike, requireLength } from "../../matrix/vectors.js";
 import { nonlinear } from "../../native/nonlinear.js";
 import { type Block, diagonalMatrix, pickRows, sumOfBlocks, transpose } from "../support/blocks.js";
-import { dot, type Entries, entries, filled, largestMagnitude, leastEntry, realVector } from "../support/entrywise.js";
+import {
+  dot,
+  type Entries,
+  entries,
+  filled,
+  largestMagnitude,
+  leastEntry,
+  realVector,
+} from "../support/entrywise.js";
 
 /** One number for every row, or one for each; infinite where there is no bound. */
 type Bound = number | RealVectorLike;
@@ -67,7 +75,10 @@ function realMatrix(given: unknown, name: string, cols: number): SparseMatrix<Fi
   const matrix = toSparse(given, name);
   if (matrix.field !== "real") throw invalid(name, "a real matrix", given);
   if (matrix.cols === cols || matrix.rows === 0) return matrix;
-  throw new KrylovError("dimension-mismatch", `${name} has ${matrix.cols} columns, but c has ${cols} entries.`);
+  throw new KrylovError(
+    "dimension-mismatch",
+    `${name} has ${matrix.cols} columns, but c has ${cols} entries.`,
+  );
 }
 
 /** `absent` is the infinity that means no bound; the other one, like NaN, is an error. */
@@ -75,9 +86,17 @@ function bound(given: unknown, name: string, rows: number, absent: number): Floa
   if (given !== undefined && typeof given !== "number") {
     requireLength(realVector(given, name, pack), rows, name, `must have ${rows}`);
   }
-  const sides = typeof given === "number" || given === undefined ? allocate(rows).fill(given ?? absent) : pack(given, name).data;
+  const sides =
+    typeof given === "number" || given === undefined
+      ? allocate(rows).fill(given ?? absent)
+      : pack(given, name).data;
   const at = sides.findIndex((side) => Number.isNaN(side) || side === -absent);
-  if (at >= 0) throw invalid(typeof given === "number" ? name : `${name}[${at}]`, `a finite number or ${absent}`, sides[at]);
+  if (at >= 0)
+    throw invalid(
+      typeof given === "number" ? name : `${name}[${at}]`,
+      `a finite number or ${absent}`,
+      sides[at],
+    );
   return sides;
 }
 
@@ -103,10 +122,16 @@ function readObjective(Q: unknown, c: Vec, knownDiagonal: Entries | undefined): 
   }
   if (map.field !== "real") throw invalid("Q", "real", Q);
   if (!sparse) {
-    if (knownDiagonal !== undefined) return { Q: map, c, entries: undefined, diagonal: load(space, knownDiagonal, "diagonalOfQ") };
+    if (knownDiagonal !== undefined)
+      return { Q: map, c, entries: undefined, diagonal: load(space, knownDiagonal, "diagonalOfQ") };
     // A random Rayleigh quotient estimates the mean of the diagonal.
     const probe = space.random(1);
-    return { Q: map, c, entries: undefined, diagonal: filled(space, Math.abs(dot(probe, map.times(probe)) / dot(probe, probe)) || 0) };
+    return {
+      Q: map,
+      c,
+      entries: undefined,
+      diagonal: filled(space, Math.abs(dot(probe, map.times(probe)) / dot(probe, probe)) || 0),
+    };
   }
   // Only the symmetric part of Q counts in xᵀ Q x.
   const halves = [sparse(), transpose(scope, sparse())].map((matrix) => ({ matrix, factor: 0.5 }));
@@ -120,19 +145,35 @@ const PROGRAM = {
   Q: anything,
   c: (value: unknown, name: string) => realVector(value, name),
   equalities: part<{ A: unknown; b: unknown }>({ A: anything, b: anything }),
-  inequalities: part<{ A: unknown; lower: unknown; upper: unknown }>({ A: anything, lower: anything, upper: anything }),
+  inequalities: part<{ A: unknown; lower: unknown; upper: unknown }>({
+    A: anything,
+    lower: anything,
+    upper: anything,
+  }),
   lower: anything,
   upper: anything,
 };
 
-export function readProgram(scope: Scope, given: unknown, split: boolean, diagonalOfQ: Entries | undefined): Program {
-  const { Q, c, equalities, inequalities, lower, upper } = readOptions(PROGRAM, given, "the quadratic program");
+export function readProgram(
+  scope: Scope,
+  given: unknown,
+  split: boolean,
+  diagonalOfQ: Entries | undefined,
+): Program {
+  const { Q, c, equalities, inequalities, lower, upper } = readOptions(
+    PROGRAM,
+    given,
+    "the quadratic program",
+  );
   const space = new Space(scope, c.length, "real");
   const n = space.length;
   const objective = readObjective(Q, space.load(c), diagonalOfQ);
   const least = leastEntry(objective.diagonal);
   if (least < -1e-12 * largestMagnitude(objective.diagonal)) {
-    throw new KrylovError("not-positive-definite", `Q has ${least} on its diagonal. It must be positive semidefinite.`);
+    throw new KrylovError(
+      "not-positive-definite",
+      `Q has ${least} on its diagonal. It must be positive semidefinite.`,
+    );
   }
 
   // All constraints are stacked as lower ≤ C x ≤ upper, where an equality has two equal sides.
@@ -158,7 +199,14 @@ export function readProgram(scope: Scope, given: unknown, split: boolean, diagon
   above.set(bound(upper, "upper", n, Infinity), firstBound);
   const C = sumOfBlocks(scope, rows, n, blocks);
 
-  const { picks, factors, sides, ...counts } = nonlinear.oneSided(C.handle, below, above, firstBound, NO_BOUND, split);
+  const { picks, factors, sides, ...counts } = nonlinear.oneSided(
+    C.handle,
+    below,
+    above,
+    firstBound,
+    NO_BOUND,
+    split,
+  );
   const R = pickRows(scope, C, factors, picks);
   const h = space.related(R.rows).load(pack(sides, "h"));
   const multipliers = (l: Vec): Multipliers => {

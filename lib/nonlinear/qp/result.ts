@@ -45,8 +45,14 @@ export interface QpResult extends Pick<QpStep, "objective" | "gap" | "stationari
 const INEXACT = "If steps show large innerResiduals, raise maxInnerIterations.";
 
 const WORDS: Record<Exclude<QpStatus, "converged">, [what: string, advice: string]> = {
-  infeasible: ["The program appears to be infeasible: stopped", "No x of a plausible size meets all the constraints."],
-  unbounded: ["The program appears to be unbounded: stopped", "The objective keeps falling along a feasible direction."],
+  infeasible: [
+    "The program appears to be infeasible: stopped",
+    "No x of a plausible size meets all the constraints.",
+  ],
+  unbounded: [
+    "The program appears to be unbounded: stopped",
+    "The objective keeps falling along a feasible direction.",
+  ],
   "max-iterations": ["Reached maxIterations", INEXACT],
   "time-limit": ["Reached timeLimit", "x is the best point so far."],
   aborted: ["Aborted", "x is the best point so far."],

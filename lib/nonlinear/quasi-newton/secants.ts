@@ -55,7 +55,11 @@ export class Secants {
       for (let i = 0; i < j; i++) c[i] -= R[j][i] * c[j];
     }
     const step = space.create();
-    space.combine(step, [r, ...Q, ...X], [relaxation, ...products.map((p) => -relaxation * p), ...c.map((value) => -value)]);
+    space.combine(
+      step,
+      [r, ...Q, ...X],
+      [relaxation, ...products.map((p) => -relaxation * p), ...c.map((value) => -value)],
+    );
     return step;
   }
 

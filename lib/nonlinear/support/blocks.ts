@@ -15,9 +15,15 @@ export interface Block {
   readonly factor?: number;
 }
 
-export const adopt = (scope: Scope, handle: Handle): SparseMatrix => scope.use(SparseMatrix.adopt<"real">(handle));
+export const adopt = (scope: Scope, handle: Handle): SparseMatrix =>
+  scope.use(SparseMatrix.adopt<"real">(handle));
 
-export function sumOfBlocks(scope: Scope, rows: number, cols: number, blocks: readonly Block[]): SparseMatrix {
+export function sumOfBlocks(
+  scope: Scope,
+  rows: number,
+  cols: number,
+  blocks: readonly Block[],
+): SparseMatrix {
   const handles = blocks.map(({ matrix }) => matrix.handle);
   const places = blocks.flatMap(({ row = 0, column = 0, factor = 1 }) => [row, column, factor]);
   return adopt(scope, nonlinear.sumOfBlocks(rows, cols, handles, Float64Array.from(places)));
@@ -32,6 +38,11 @@ export function transpose(scope: Scope, A: SparseMatrix<Field>): SparseMatrix {
 }
 
 /** Row k is factors[k] times row picks[k] of A, or times its row k. */
-export function pickRows(scope: Scope, A: SparseMatrix<Field>, factors: Float64Array, picks?: Int32Array): SparseMatrix {
+export function pickRows(
+  scope: Scope,
+  A: SparseMatrix<Field>,
+  factors: Float64Array,
+  picks?: Int32Array,
+): SparseMatrix {
   return adopt(scope, nonlinear.pickRows(A.handle, picks, factors));
 }

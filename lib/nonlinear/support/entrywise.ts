@@ -59,9 +59,11 @@ export function entries(value: unknown, name: string): Entries {
 
 /** Loads the option `name`, which has a positive number for each real unknown or one for all. */
 export function loadPositive(space: Space, given: Entries, name: string): Vec {
-  if (typeof given !== "number") requireLength(given, space.length, name, `there are ${space.length} real unknowns`);
+  if (typeof given !== "number")
+    requireLength(given, space.length, name, `there are ${space.length} real unknowns`);
   const loaded = typeof given === "number" ? filled(space, given) : space.load(given);
   const least = leastEntry(loaded);
-  if (least <= 0) throw invalid(typeof given === "number" ? name : `Every entry of ${name}`, "above 0", least);
+  if (least <= 0)
+    throw invalid(typeof given === "number" ? name : `Every entry of ${name}`, "above 0", least);
   return loaded;
 }

@@ -32,13 +32,19 @@ export function solveLinear(
   options: Pick<SolverOptions, "rtol" | "restart" | "maxIterations">,
 ): LinearSolution {
   const { timeLimit, signal } = outer.settings;
-  const settings = readOptions(SOLVER_CHECKS, { ...options, timeLimit, signal, precision: "double" }, "gmres");
+  const settings = readOptions(
+    SOLVER_CHECKS,
+    { ...options, timeLimit, signal, precision: "double" },
+    "gmres",
+  );
   return Scope.run((scope) => {
     const system = new LinearSystem({ map: A }, new Space(scope, b.space.length, b.space.field).copy(b));
     const frame = new Frame(system, settings, outer.monitor.started);
     const stop = frame.run(GMRES, settings, { name: "inner", right: M });
     // The outer iteration sees the signal too, and throws with its own result.
-    const { x, iterations, relativeResidual } = frame.finish(stop.status === "aborted" ? { status: "time-limit" } : stop);
+    const { x, iterations, relativeResidual } = frame.finish(
+      stop.status === "aborted" ? { status: "time-limit" } : stop,
+    );
     return { x: b.space.load(pack(x, "x")), iterations, relativeResidual, status: stop.status };
   });
 }
