@@ -96,9 +96,10 @@ export function analyseAnswer(
   const [residualNorm, xNorm] = [system.A.map.residual(system.b, x, r), domain.norm(x)];
   for (const v of [x, domain.random(1)]) spectrum.probe(v);
   if (spectrum.sigmaMin.kind !== "bound" && solveRoughly) {
-    // The first solve is for the error itself; the second is a step of inverse iteration.
+    // The first solve is for the error itself; the second is a step of inverse iteration from it and from x.
     const error = solveRoughly(residualNorm > 0 ? r : space.random(2));
-    for (const v of [error, solveRoughly(error)]) spectrum.probe(v);
+    const both = [error, x].map((v) => [1 / powerOfTwoNear(domain.norm(v)), v] as const);
+    for (const v of [error, solveRoughly(domain.sum(...both))]) spectrum.probe(v);
   }
 
   const { norm, sigmaMin } = spectrum;

@@ -1,1 +1,8 @@
-export {};
+export {
+  type ArnoldiOptions,
+  type ArnoldiResult,
+  arnoldi,
+  type LanczosOptions,
+  type LanczosResult,
+  lanczos,
+} from "./processes.js";

@@ -10,6 +10,8 @@ interface Flags extends Omit<SolverOptions, "x0">, SolveOptions {
   x0?: string;
   out?: string;
   json?: boolean;
+  analyze?: boolean;
+  sigmaMin?: number;
 }
 
 function number(text: string): number {
@@ -18,7 +20,7 @@ function number(text: string): number {
   return Number(text);
 }
 
-function run(path: string, { rhs, x0, out, json, ...options }: Flags): void {
+function run(path: string, { rhs, x0, out, json, analyze, sigmaMin, ...options }: Flags): void {
   const A = readMatrix(path);
   const ones = new Float64Array(A.cols).fill(1);
   const b = rhs === undefined ? A.multiply(ones) : readVector(rhs);
@@ -30,6 +32,7 @@ function run(path: string, { rhs, x0, out, json, ...options }: Flags): void {
   const result = solve(A, b, {
     ...options,
     x0: x0 === undefined ? undefined : readVector(x0),
+    errorAnalysis: sigmaMin === undefined ? analyze : { sigmaMin },
     onProgress: progress.update,
   });
   progress.clear();
@@ -50,6 +53,12 @@ export function addSolve(program: Command): void {
     .option("--x0 <file>", "the start (default: zero)")
     .option("--out <file>", "write x to this file")
     .option("--json", "print the result, without x, as JSON")
+    .option("--analyze", "say how many digits of x can be trusted, and whether more iterations can help")
+    .option(
+      "--sigma-min <number>",
+      "a lower bound on the least singular value of A; implies --analyze",
+      number,
+    )
     .option("--method <name>", "use this method, and choose nothing")
     .option("--preconditioner <name>", "use this preconditioner, or none")
     .option("--side <side>", "right, left or split")

@@ -1,6 +1,14 @@
+import type { ErrorAnalysis, Figure } from "../core/error-analysis.js";
 import type { SolveResult } from "../core/result.js";
 import type { Matrix } from "../matrix/matrix.js";
 import { PARTS, pack, type Vector } from "../matrix/vectors.js";
+
+const SOURCES: Record<ErrorAnalysis["sigmaMin"]["source"], string> = {
+  caller: "--sigma-min",
+  "diagonal dominance": "diagonal dominance",
+  "dense SVD": "a dense SVD",
+  iteration: "the iteration",
+};
 
 const count = (n: number): string => n.toLocaleString("en-US");
 
@@ -24,6 +32,21 @@ export function printRows(rows: Record<string, string | undefined>): void {
     if (text !== undefined) console.log(`${label.padEnd(19)}${text}`);
 }
 
+function printAnalysis(analysis: ErrorAnalysis): void {
+  const marked = (figure: Figure | null): string | undefined =>
+    figure ? `${figure.value.toExponential(2)} (${figure.kind})` : undefined;
+  console.log();
+  printRows({
+    "relative error": marked(analysis.relativeForwardError),
+    "least sing. value": `${marked(analysis.sigmaMin)}, from ${SOURCES[analysis.sigmaMin.source]}`,
+    "condition number": marked(analysis.conditionNumber),
+    "residual gap": marked(analysis.residualGap),
+    "orthogonality loss": marked(analysis.orthogonalityLoss),
+    "Arnoldi defect": marked(analysis.arnoldiDefect),
+  });
+  console.log(`\n${analysis.summary.replaceAll(". ", ".\n").replace("sigmaMin", "--sigma-min")}`);
+}
+
 export function printResult(result: SolveResult, error: number | undefined): void {
   printRows({
     method: result.method,
@@ -35,4 +58,5 @@ export function printResult(result: SolveResult, error: number | undefined): voi
     time: `${result.seconds.toPrecision(3)} s`,
   });
   console.log(`\n${result.message}`);
+  if (result.errorAnalysis) printAnalysis(result.errorAnalysis);
 }

@@ -11,7 +11,7 @@ export interface ArnoldiSettings extends Pick<Settings, "restart" | "orthogonali
   readonly window?: number;
 }
 
-function makeBasis(space: Space, { orthogonalization, window = Infinity }: ArnoldiSettings): Basis {
+export function makeBasis(space: Space, { orthogonalization, window = Infinity }: ArnoldiSettings): Basis {
   if (orthogonalization !== "householder") return new GramSchmidt(space, orthogonalization, window);
   if (window === Infinity) return new Householder(space);
   throw invalid("orthogonalization", "a form of Gram-Schmidt in a method with a window", orthogonalization);

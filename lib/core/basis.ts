@@ -1,3 +1,5 @@
+import { DenseMatrix } from "../matrix/dense.js";
+import { allocate, type Field, unpack } from "../matrix/vectors.js";
 import type { LinearMap } from "./linear-map.js";
 import type { Space, Vec } from "./space.js";
 
@@ -57,4 +59,16 @@ export function cosines(space: Space, directions: readonly Direction[], w: Direc
   const vectors = directions.map(({ vector }) => vector);
   const { products } = space.dots(vectors, w.vector);
   return products.map((part, k) => part / directions[Math.floor(k / space.parts)].length / w.length);
+}
+
+/** The `directions`, of length 1, as a caller gets them. */
+export function unitColumns(space: Space, directions: readonly Direction[]): DenseMatrix<Field> {
+  const size = space.length * space.parts;
+  const data = allocate(size * directions.length);
+  directions.forEach(({ vector, length }, j) => {
+    const unit = space.copy(vector, 1 / length);
+    space.store(unit, data.subarray(j * size, (j + 1) * size));
+    space.recycle(unit);
+  });
+  return new DenseMatrix<Field>(space.length, directions.length, unpack(data, space.field));
 }

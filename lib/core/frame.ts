@@ -111,12 +111,17 @@ export class Frame {
       if (!finite || monitor.failure?.status === "non-finite") return { status: "non-finite" };
       failure = monitor.failure ?? (monitor.reduction <= target ? undefined : failure);
       if (monitor.hopeless || monitor.givesUp?.()) break;
+      if (monitor.failure && norm > before && this.returnToBest()) {
+        [shortfall, norm] = [this.criterion(this.current, r), ownNorm()];
+      }
       // The method believed that it was done. Aiming a little lower saves a string of one-step cycles.
       if (monitor.reduction <= target) margin = 0.5;
 
       const gained = norm < NO_GAIN * least.norm || shortfall < NO_GAIN * least.shortfall;
       const unchanged = Math.abs(norm / before - 1) < 1 - NO_GAIN;
-      idle = gained ? 0 : unchanged ? patience : idle + 1;
+      // The same cycle would follow, except after a breakdown, when a method starts in another way.
+      const repeats = unchanged && monitor.failure?.status !== "breakdown";
+      idle = gained ? 0 : repeats ? patience : idle + 1;
       least.norm = Math.min(least.norm, norm);
       least.shortfall = Math.min(least.shortfall, shortfall);
     }

@@ -11,6 +11,14 @@ const LEAST_TARGET = 2 ** -200;
 /** Once an updated residual has grown by this, rounding has cost the iterate every digit. */
 const DIVERGED = 2 ** 53;
 
+/** A cycle's recurrences are checked against the truth after this many steps, and whenever their number has doubled. */
+const FIRST_AUDIT = 32;
+
+export interface Snapshot {
+  readonly correction: Vec;
+  readonly reduction: number;
+}
+
 /** Counts a method's steps, reports them, and tells it when to stop. */
 export class Monitor {
   readonly history: number[] = [];
@@ -20,7 +28,11 @@ export class Monitor {
   /** The factor by which the method believes that this cycle has reduced the residual. */
   reduction = 1;
   /** The best correction that the method has shown in this cycle. */
-  snapshot: { readonly correction: Vec; readonly reduction: number } | undefined;
+  snapshot: Snapshot | undefined;
+  /** The best of those whose true residual has been computed. */
+  audited: Snapshot | undefined;
+  /** The norm of the true residual that a correction leaves in this cycle. */
+  trueNorm: ((correction: Vec) => number) | undefined;
   /** Asked after each step; true abandons the method. */
   givesUp: (() => boolean) | undefined;
   /** Asked after each step for a reason why the method cannot succeed. */
@@ -32,6 +44,7 @@ export class Monitor {
   private startNorm = 1;
   private startRelative = 1;
   private target = 0;
+  private iterationsBefore = 0;
 
   constructor(
     private readonly settings: IterationSettings,
@@ -64,7 +77,8 @@ export class Monitor {
     this.reduction = 1;
     this.failure = undefined;
     this.hopeless = false;
-    this.snapshot = undefined;
+    this.snapshot = this.audited = undefined;
+    this.iterationsBefore = this.iterations;
     if (this.iterations === 0) this.history[0] = relative;
   }
 
@@ -106,7 +120,29 @@ export class Monitor {
       );
     }
     if (this.givesUp?.()) return this.fail("stagnated");
-    return false;
+    return correction !== undefined && this.isAuditDue && this.audit(correction);
+  }
+
+  get isAuditDue(): boolean {
+    const steps = this.iterations - this.iterationsBefore;
+    return steps >= FIRST_AUDIT && (steps & (steps - 1)) === 0;
+  }
+
+  /**
+   * Returns true if the cycle must end, because the true residual of `correction` has left the latest estimate
+   * behind. Short recurrences go on reporting progress when rounding has parted them from their iterate.
+   */
+  audit(correction: Vec): boolean {
+    if (!this.trueNorm) return false;
+    const { space } = correction;
+    const reduction = this.trueNorm(correction) / this.startNorm;
+    if (reduction < (this.audited?.reduction ?? 1)) {
+      if (this.audited) space.recycle(this.audited.correction);
+      this.audited = { correction: space.copy(correction), reduction };
+    }
+    // A quasi-residual may be too small by the root of the number of steps.
+    if (reduction <= 10 * Math.sqrt(this.iterations - this.iterationsBefore) * this.reduction) return false;
+    return reduction < 1 || this.fail("breakdown", "Rounding errors overtook the method, as they do when A is singular or nearly so.");
   }
 
   /** Reports that the method cannot go on; `reason` replaces the usual advice. Returns true, as `step` would. */

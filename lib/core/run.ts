@@ -27,6 +27,8 @@ export class Run<Own> {
   private readonly left: LinearMap | undefined;
   private readonly right: LinearMap | undefined;
   readonly M: LinearMap | undefined;
+  /** A as the method sees it. */
+  private readonly seen: LinearMap;
   private readonly kept: Vec[] = [];
   private space: Space;
   private cycle: Cycle;
@@ -44,6 +46,7 @@ export class Run<Own> {
     this.A = new Rescaled(system.A.map);
     if (method.appliesPreconditioner) this.M = right ? compose(undefined, right, left) : left;
     else [this.left, this.right] = [left, right];
+    this.seen = compose(this.left, this.A, this.right);
     this.space = system.space.related(system.space.length, startsInSingle(system, sides, method, settings));
     this.cycle = this.startMethod();
   }
@@ -86,15 +89,17 @@ export class Run<Own> {
     this.unit = unit;
     const iterates: Vec[] = [];
     const work = (): void => {
-      const scaled = space.copy(r, 1 / unit);
-      const residual = this.left?.times(scaled) ?? scaled;
+      const residual = this.ownResidual(r);
       monitor.begin(
         this.left ? space.norm(residual) : norm / unit,
         relative,
         this.single ? Math.max(target, SINGLE_REDUCTION) : target,
       );
+      monitor.trueNorm = (correction) =>
+        space.temporarily(() => this.seen.residual(this.ownResidual(r), correction, space.create()));
       const last = this.cycle(residual);
-      const { snapshot } = monitor;
+      const { snapshot, audited } = monitor;
+      if (audited && monitor.failure) iterates.push(this.corrected(x, audited.correction, unit));
       const passedBest = snapshot && (snapshot.reduction < monitor.reduction || monitor.failure);
       for (const correction of passedBest ? [snapshot.correction, last] : [last]) {
         iterates.push(this.corrected(x, correction, unit));
@@ -106,6 +111,12 @@ export class Run<Own> {
     return iterates;
   }
 
+  /** A copy of `r` as the method sees it. */
+  private ownResidual(r: Vec): Vec {
+    const scaled = this.space.copy(r, 1 / this.unit);
+    return this.left?.times(scaled) ?? scaled;
+  }
+
   private corrected(x: Vec, correction: Vec, unit: number): Vec {
     const next = x.space.copy(this.right?.times(correction) ?? correction, this.A.factor);
     x.space.set(next, [unit, next], [1, x]);
@@ -113,8 +124,7 @@ export class Run<Own> {
   }
 
   private startMethod(): Cycle {
-    const { space, M, monitor, kept } = this;
-    const A = compose(this.left, this.A, this.right);
+    const { space, seen: A, M, monitor, kept } = this;
     const inspect = this.inspector && ((cycle: ArnoldiCycle) => this.inspect(cycle));
     return this.method.start(
       { space, domain: space.related(A.cols), A, M, monitor, kept, inspect },

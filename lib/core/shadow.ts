@@ -9,15 +9,13 @@ export function vanishes(product: Scalar, norm: number, otherNorm: number): bool
 
 /**
  * The cycle of a method that builds on a shadow residual. That is the residual itself until the method
- * breaks down, and random from then on. `iterate` must leave the residual alone until its first step.
+ * breaks down, and random from then on.
  */
 export function withShadow({ space, monitor }: Context, iterate: (residual: Vec, shadow: Vec) => Vec): Cycle {
   let breakdowns = 0;
   return (residual) => {
-    for (const stepsBefore = monitor.iterations; ; monitor.failure = undefined) {
-      const correction = iterate(residual, breakdowns > 0 ? space.random(breakdowns) : space.copy(residual));
-      if (monitor.failure?.status !== "breakdown") return correction;
-      if (++breakdowns > 1 || monitor.iterations > stepsBefore) return correction;
-    }
+    const correction = iterate(residual, breakdowns > 0 ? space.random(breakdowns) : space.copy(residual));
+    if (monitor.failure?.status === "breakdown") breakdowns++;
+    return correction;
   };
 }

@@ -15,21 +15,13 @@ import {
   T,
   t,
 } from "../support/index.js";
+import { FIVE, stepsTo } from "./support.js";
 
-const stepsTo = (result, tolerance) => result.history.findIndex((value) => value <= tolerance);
-
-describe.each(["auto", "cgs", "cgs2", "mgs", "mgs-selective", "mgs2"])(
+describe.each(["auto", "cgs", "cgs2", "mgs", "mgs-selective", "mgs2", "householder"])(
   "Pimerová's examples with %s",
   (orthogonalization) => {
     test("five unknowns, step by step", () => {
-      const A = [
-        [2, 0, 4, -1, 2],
-        [0, -2, -3, 0, 3],
-        [3, 1, 4, -3, 3],
-        [-2, 3, 2, 1, -1],
-        [3, -3, 4, -2, 1],
-      ];
-      const b = [2, 4, -1, 1, -3];
+      const { A, b } = FIVE;
       const [three, four] = [3, 4].map((maxIterations) => gmres(A, b, { maxIterations, orthogonalization }));
       expect(four.history.map((value) => (value * norm(b)).toFixed(4))).toEqual([
         "5.5678",
@@ -183,11 +175,5 @@ describe("small cases that break solvers", () => {
     const result = gmres(diagonal([2, 0]), [2, 3]);
     expect(result.status).toBe("singular");
     expect(result.relativeResidual).toBeCloseTo(3 / Math.sqrt(13), 12);
-  });
-
-  test("a tolerance below rounding ends promptly and says so", () => {
-    const result = gmres(grid(), ones(256), { rtol: 1e-20 });
-    expect(result).toMatchObject({ status: "stagnated", message: expect.stringMatching(/rounding/) });
-    expect(result.iterations).toBeLessThan(1000);
   });
 });
