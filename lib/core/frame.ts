@@ -18,6 +18,9 @@ export type Criterion = (iterate: Iterate, r: Vec) => number;
 /** A cycle that leaves more than this of the residual has gained nothing. */
 const NO_GAIN = 1 - 1e-12;
 
+/** A cycle that ends in a failure must do better than this to be worth repeating. */
+const GAIN_WORTH_A_FAILURE = 0.99;
+
 /**
  * What every linear solver runs in: the true-residual test, restarts, the fall back from single
  * precision, the best iterate and the result. Several methods may run in turn, each from the best so far.
@@ -117,7 +120,8 @@ export class Frame {
       // The method believed that it was done. Aiming a little lower saves a string of one-step cycles.
       if (monitor.reduction <= target) margin = 0.5;
 
-      const gained = norm < NO_GAIN * least.norm || shortfall < NO_GAIN * least.shortfall;
+      const enough = monitor.failure ? GAIN_WORTH_A_FAILURE : NO_GAIN;
+      const gained = norm < enough * least.norm || shortfall < enough * least.shortfall;
       const unchanged = Math.abs(norm / before - 1) < 1 - NO_GAIN;
       // The same cycle would follow, except after a breakdown, when a method starts in another way.
       const repeats = unchanged && monitor.failure?.status !== "breakdown";

@@ -44,6 +44,7 @@ export class Monitor {
   private startNorm = 1;
   private startRelative = 1;
   private target = 0;
+  private auditedSnapshot: Snapshot | undefined;
   private iterationsBefore = 0;
 
   constructor(
@@ -129,20 +130,32 @@ export class Monitor {
   }
 
   /**
-   * Returns true if the cycle must end, because the true residual of `correction` has left the latest estimate
-   * behind. Short recurrences go on reporting progress when rounding has parted them from their iterate.
+   * Returns true if the cycle must end, because a true residual has left its estimate behind: that of the
+   * snapshot if it is new, else that of `latest`. Short recurrences go on reporting progress when rounding has
+   * parted them from their iterate.
    */
-  audit(correction: Vec): boolean {
+  audit(latest: Vec): boolean {
     if (!this.trueNorm) return false;
-    const { space } = correction;
+    const steps = this.iterations - this.iterationsBefore;
+    const isNew = this.snapshot !== this.auditedSnapshot;
+    this.auditedSnapshot = this.snapshot;
+    const { correction, reduction: believed } = (isNew && this.snapshot) || {
+      correction: latest,
+      reduction: this.reduction,
+    };
     const reduction = this.trueNorm(correction) / this.startNorm;
-    if (reduction < (this.audited?.reduction ?? 1)) {
-      if (this.audited) space.recycle(this.audited.correction);
-      this.audited = { correction: space.copy(correction), reduction };
+    const best = this.audited?.reduction ?? 1;
+    if (reduction < best) {
+      if (this.audited) latest.space.recycle(this.audited.correction);
+      this.audited = { correction: latest.space.copy(correction), reduction };
     }
-    // A quasi-residual may be too small by the root of the number of steps.
-    if (reduction <= 10 * Math.sqrt(this.iterations - this.iterationsBefore) * this.reduction) return false;
-    return reduction < 1 || this.fail("breakdown", "Rounding errors overtook the method, as they do when A is singular or nearly so.");
+    // A quasi-residual may be too small by the root of the number of steps. That is no excuse while the truth
+    // soars, or makes no headway long after exact arithmetic would have finished.
+    const suspect =
+      reduction > Math.max(1, 5 * best) || (reduction >= best && steps > 4 * latest.space.dimension);
+    if (reduction <= (suspect ? 5 : 10 * Math.sqrt(steps)) * believed) return false;
+    const reason = "Rounding errors overtook the method, as they do when A is singular or nearly so.";
+    return (reduction < 1 && !suspect) || this.fail("breakdown", reason);
   }
 
   /** Reports that the method cannot go on; `reason` replaces the usual advice. Returns true, as `step` would. */

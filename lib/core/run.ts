@@ -81,7 +81,7 @@ export class Run<Own> {
 
   /**
    * Runs one cycle from `x`, whose residual `r` has this `norm`, is `relative` in the history, and is to
-   * shrink by `target`. Returns the new iterate, after a better one from earlier in the cycle if there is one.
+   * shrink by `target`. Returns the new iterate, after any from earlier in the cycle that may be better.
    */
   improve(x: Vec, r: Vec, norm: number, relative: number, target: number): Vec[] {
     const { space, monitor, kept } = this;
@@ -99,7 +99,7 @@ export class Run<Own> {
         space.temporarily(() => this.seen.residual(this.ownResidual(r), correction, space.create()));
       const last = this.cycle(residual);
       const { snapshot, audited } = monitor;
-      if (audited && monitor.failure) iterates.push(this.corrected(x, audited.correction, unit));
+      if (audited && monitor.reduction > target) iterates.push(this.corrected(x, audited.correction, unit));
       const passedBest = snapshot && (snapshot.reduction < monitor.reduction || monitor.failure);
       for (const correction of passedBest ? [snapshot.correction, last] : [last]) {
         iterates.push(this.corrected(x, correction, unit));

@@ -10,7 +10,8 @@ function cycle({ space, A, M, monitor }: Context, residual: Vec): Vec {
   const lanczos = new Lanczos(space, A, M, residual);
   const qr = new BandedQr(space.parts, 2, lanczos.v.length);
   const [x, t] = [space.zeros(), space.copy(lanczos.z.vector, 1 / lanczos.z.length)];
-  let [right, norm] = [lanczos.v.length, lanczos.norm];
+  const beta = lanczos.v.length;
+  let [right, norm] = [beta, lanczos.norm];
   let weights: number[] = [];
   while (!lanczos.indefinite) {
     const column = lanczos.extend();
@@ -24,6 +25,11 @@ function cycle({ space, A, M, monitor }: Context, residual: Vec): Vec {
     const [c, s] = [rotation.c[0], rotation.s];
     const weight =
       weights.reduce((f, earlier, k) => f - above[k * space.parts] * earlier, right) / rotation.length;
+    // x is at least this long, and so long an x leaves nearly as much rounding in A x as there was residual.
+    if (Math.abs(weight) * column.noise > beta / 10) {
+      monitor.fail("singular");
+      return x;
+    }
     // What is reported and returned is the Galerkin point, that of CG. It does not exist where c is 0.
     const exists = Math.abs(c) > 10 * space.roundoff;
     const galerkin = (): Vec => (exists ? space.sum([1, x], [weight / c, t]) : x);
@@ -33,6 +39,7 @@ function cycle({ space, A, M, monitor }: Context, residual: Vec): Vec {
     if (exists && monitor.isAuditDue) {
       const point = galerkin();
       if (monitor.audit(point)) return point;
+      space.recycle(point);
     }
 
     const { vector, length } = lanczos.z;

@@ -163,7 +163,8 @@ describe.each([...SOLVERS, ["solve", solve]])("%s", (name, method) => {
     expectHonest(result, M, b);
     if (LEAST_SQUARES.includes(name)) expect(result.message).toMatch(/least-squares solution/);
     else expect(result.converged).toBe(false);
-    if (b.length === 50) expect([result.iterations < 5000, result.relativeResidual < 0.5]).toEqual([true, true]);
+    if (b.length === 50)
+      expect([result.iterations < 5000, result.relativeResidual < 0.5]).toEqual([true, true]);
     if (b.length === 2 && !result.converged) expect(result.status).toMatch(/singular|breakdown|stagnated/);
   });
 
