@@ -1,2 +1,5 @@
 export { stationary } from "../solvers/stationary.js";
-export { type MethodName, type SolveOptions, solve } from "./solve.js";
+export type { Attempt } from "./attempt.js";
+export type { MethodName, SolveOptions } from "./options.js";
+export { solve } from "./solve.js";
+export { type PerSolveOptions, type Solver, solver } from "./solver.js";

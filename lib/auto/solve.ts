@@ -1,54 +1,26 @@
-import { isObject, oneOf, readOptions } from "../checks.js";
-import { Frame } from "../core/frame.js";
-import { SOLVER_CHECKS } from "../core/options.js";
-import type { Preconditioning } from "../core/preconditioner.js";
 import type { SolveResult } from "../core/result.js";
 import { Scope } from "../core/scope.js";
-import { LinearSystem } from "../core/system.js";
-import { KrylovError } from "../errors.js";
-import { precondition } from "../preconditioners/catalogue.js";
 import type { LinearSolver } from "../solvers/define.js";
-import { GMRES } from "../solvers/gmres.js";
-import * as solvers from "../solvers/index.js";
+import type { Attempts } from "./attempt.js";
+import { namedMethod, readSolveOptions, type SolveOptions } from "./options.js";
+import { Strategy } from "./strategy.js";
 
-export type MethodName = keyof typeof solvers;
+export type { SolveOptions };
 
-export interface SolveOptions {
-  /** Naming a method turns the automatic choices off: the call is then that method's own. */
-  method?: MethodName;
-}
-
-const methodName = oneOf(Object.keys(solvers) as MethodName[]);
-
-function choosePreconditioner(system: LinearSystem, side: "left" | "right" | "split"): Preconditioning {
-  try {
-    return precondition(system, system.A.sparse ? "ilu0" : "none", side);
-  } catch (error) {
-    if (error instanceof KrylovError && error.code === "zero-pivot") return { name: "none" };
-    throw error;
-  }
-}
-
-function solveAny(A: never, b: never, options?: unknown): SolveResult {
+function solveAny(A: unknown, b: unknown, options?: unknown): SolveResult {
   const started = performance.now();
-  const { method, ...rest } = isObject(options) ? options : { method: undefined };
-  if (method !== undefined) return solvers[methodName(method, "method")](A, b, rest);
-  const settings = readOptions(SOLVER_CHECKS, isObject(options) ? rest : options, "solve");
-  return Scope.run((scope) => {
-    const system = LinearSystem.from(scope, A, b);
-    const { preconditioner, side } = settings;
-    const preconditioning =
-      preconditioner === undefined
-        ? choosePreconditioner(system, side)
-        : precondition(system, preconditioner, side);
-    const frame = new Frame(system, settings, started);
-    const stop = frame.run(GMRES, settings, preconditioning);
-    const mayLengthen = stop.status === "stagnated" && !("restart" in rest);
-    return frame.finish(
-      mayLengthen ? frame.run(GMRES, { ...settings, restart: 300 }, preconditioning) : stop,
-    );
-  }, settings.threads);
+  const named = namedMethod(options);
+  if (named) return named(A, b);
+  const { settings, constraints } = readSolveOptions(options, "solve");
+  return Scope.run(
+    (scope) =>
+      scope.use(new Strategy(A, constraints, settings.preconditioner, 1)).solve(b, settings, started),
+    settings.threads,
+  );
 }
 
-/** Solves A x = b, choosing the method and the preconditioner. */
-export const solve = solveAny as LinearSolver<SolveOptions>;
+/**
+ * Solves A x = b. It takes the plan that it expects to be cheapest, moves to a stronger one if that is
+ * slow, and lists what it tried in `attempts`, which is missing only when a method is named.
+ */
+export const solve = solveAny as LinearSolver<SolveOptions, Partial<Attempts>>;

@@ -1,0 +1,50 @@
+import { type Checks, isObject, numberWhere, oneOf, optional, readOptions } from "../checks.js";
+import { type Settings, SOLVER_CHECKS } from "../core/options.js";
+import type { SolveResult } from "../core/result.js";
+import * as solvers from "../solvers/index.js";
+import { stationary } from "../solvers/stationary.js";
+import type { Constraints } from "./plans.js";
+
+const METHODS = { ...solvers, stationary };
+
+export type MethodName = keyof typeof METHODS;
+
+export interface SolveOptions {
+  /** Naming a method turns the automatic choices off: the call is then that method's own. */
+  method?: MethodName;
+  /** The bytes that a plan may be predicted to need, beyond A and b. Default: three quarters of what is free. */
+  memoryLimit?: number;
+}
+
+const methodName = oneOf(Object.keys(METHODS) as MethodName[]);
+
+const CHECKS: Checks<Settings & { method: MethodName | undefined; memoryLimit: number | undefined }> = {
+  ...SOLVER_CHECKS,
+  method: optional(methodName),
+  memoryLimit: optional(numberWhere("a number of bytes above 0", (bytes) => bytes > 0)),
+};
+
+/** The call of the method that `options` name, if they name one. */
+export function namedMethod(options: unknown): ((A: unknown, b: unknown) => SolveResult) | undefined {
+  if (!isObject(options) || options.method === undefined) return undefined;
+  const { method, ...rest } = options;
+  const solver = METHODS[methodName(method, "method")];
+  return (A, b) => solver(A as never, b as never, rest);
+}
+
+export function readSolveOptions(
+  options: unknown,
+  caller: string,
+): { settings: Settings; constraints: Constraints } {
+  const { method, memoryLimit, ...settings } = readOptions(CHECKS, options, caller);
+  const { side, orthogonalization, precision, preconditioner } = settings;
+  const restart = isObject(options) && options.restart !== undefined ? settings.restart : undefined;
+  const twoSided = isObject(preconditioner) && "left" in preconditioner;
+  const gmresOnly =
+    restart !== undefined ||
+    side !== "right" ||
+    twoSided ||
+    orthogonalization !== "auto" ||
+    precision === "mixed";
+  return { settings, constraints: { gmresOnly, restart, memoryLimit } };
+}

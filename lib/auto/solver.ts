@@ -1,0 +1,127 @@
+import { anything, type Checks, isObject, readOptions } from "../checks.js";
+import type { OperatorLike } from "../core/operator.js";
+import { bindOperator } from "../core/operator.js";
+import type { SolverOptions } from "../core/options.js";
+import type { Preconditioner } from "../core/preconditioner.js";
+import type { SolveResult } from "../core/result.js";
+import { Scope } from "../core/scope.js";
+import { type Entries, ownEntries } from "../direct/entries.js";
+import { KrylovError } from "../errors.js";
+import { isMatrixLike } from "../matrix/matrix.js";
+import type { Field, FieldOf, VectorLike, Wider } from "../matrix/vectors.js";
+import { buildNamed } from "../preconditioners/catalogue.js";
+import { shareable } from "../shareable.js";
+import type { Attempts } from "./attempt.js";
+import { namedMethod, readSolveOptions, type SolveOptions } from "./options.js";
+import { Strategy } from "./strategy.js";
+
+/** A set-up that is made once is weighed against about this many solves. */
+const EXPECTED_USES = 10;
+
+const PER_SOLVE = [
+  "x0",
+  "rtol",
+  "atol",
+  "maxIterations",
+  "timeLimit",
+  "signal",
+  "onProgress",
+  "threads",
+  "keep",
+  "errorAnalysis",
+] as const;
+const PER_SOLVE_CHECKS = Object.fromEntries(PER_SOLVE.map((name) => [name, anything])) as Checks<
+  Record<string, unknown>
+>;
+
+/** The options that may differ from one right-hand side to the next. */
+export type PerSolveOptions = Pick<SolverOptions, (typeof PER_SOLVE)[number]>;
+
+/** `solve` for one A, with its set-up done. If a solve moves to a stronger plan, later ones start there. */
+export class Solver<F extends Field = "real"> {
+  static {
+    shareable(Solver);
+  }
+
+  private readonly A: unknown;
+  private readonly matrix: Entries | undefined;
+  private readonly options: Record<string, unknown>;
+  private readonly built: Preconditioner<Field>[] = [];
+  private readonly strategy: Strategy | undefined;
+  private solving = 0;
+  private disposed = false;
+
+  /** @internal */
+  constructor(A: unknown, given: unknown) {
+    const named = namedMethod(given);
+    // A named method checks options of its own, when it is first called.
+    const { settings, constraints } = readSolveOptions(
+      named && isObject(given) ? { threads: given.threads } : given,
+      "solver",
+    );
+    this.matrix = isMatrixLike(A) ? ownEntries(A, "solver") : undefined;
+    this.A = this.matrix ?? A;
+    const options: Record<string, unknown> = { ...(given as object) };
+    this.options = options;
+    this.strategy = Scope.run((scope) => {
+      bindOperator(scope, this.A, "A", 0);
+      options.preconditioner = this.resolve(options.preconditioner);
+      if (named) return undefined;
+      const strategy = new Strategy(this.A, constraints, options.preconditioner, EXPECTED_USES);
+      strategy.prepare();
+      return strategy;
+    }, settings.threads);
+  }
+
+  /** As `solve(A, b, options)`. These options are laid over those that `solver` was given. */
+  solve<B extends VectorLike>(
+    b: B,
+    options?: PerSolveOptions,
+  ): SolveResult<Wider<F, FieldOf<B>>> & Partial<Attempts>;
+  solve(b: unknown, options?: unknown): SolveResult {
+    const started = performance.now();
+    if (this.disposed) throw new KrylovError("disposed", "This solver has been disposed of. Make another.");
+    const own = Object.entries(readOptions(PER_SOLVE_CHECKS, options, "solver(A).solve"));
+    const merged = { ...this.options, ...Object.fromEntries(own.filter(([, value]) => value !== undefined)) };
+    const { strategy } = this;
+    this.solving++;
+    try {
+      if (!strategy) return namedMethod(merged)?.(this.A, b) as SolveResult;
+      const { settings } = readSolveOptions(merged, "solver");
+      return Scope.run(() => strategy.solve(b, settings, started), settings.threads);
+    } finally {
+      this.solving--;
+      if (this.disposed) this.dispose();
+    }
+  }
+
+  /** Frees the memory now rather than at a garbage collection. A solve that is using it goes on. */
+  dispose(): void {
+    this.disposed = true;
+    if (this.solving === 0) for (const part of [this.strategy, this.matrix, ...this.built]) part?.dispose();
+  }
+
+  [Symbol.dispose](): void {
+    this.dispose();
+  }
+
+  /** The option `preconditioner`, with those that it names built. */
+  private resolve(given: unknown): unknown {
+    const { matrix } = this;
+    if (typeof given === "string") {
+      const built = buildNamed(given, matrix && (() => matrix));
+      if (built) this.built.push(built);
+      return built ?? given;
+    }
+    if (!isObject(given) || "apply" in given || !("left" in given || "right" in given)) return given;
+    return Object.fromEntries(Object.entries(given).map(([side, part]) => [side, this.resolve(part)]));
+  }
+}
+
+/** Does the set-up of `solve` once, for many right-hand sides. */
+export function solver<A extends OperatorLike>(
+  A: A,
+  options?: SolverOptions & SolveOptions,
+): Solver<FieldOf<A>> {
+  return new Solver(A, options);
+}
