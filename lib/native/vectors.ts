@@ -27,6 +27,10 @@ interface Vectors {
     count: number,
     products: Float64Array,
   ): number;
+  /** y = c[0] A x + Σ ids[k] c[k + 1]. */
+  applyAndCombine(A: Handle, x: number, y: number, ids: Int32Array, count: number, c: Float64Array): void;
+  /** Columns `first` and after of Vᴴ V, right on and above the diagonal. */
+  gram(ids: Int32Array, count: number, first: number): Float64Array;
   /** r = b − A x; returns ‖r‖. */
   residual(A: Handle, b: number, x: number, r: number): number;
   applyToArrays(A: Handle, x: Float64Array, y: Float64Array, parts: Parts, adjoint: boolean): void;

@@ -39,6 +39,13 @@ static const Area area("vectors", [](Exports& exports) {
               [](Call call, Shared<Operator> A, View x, View y, Ids ids, size_t count, Numbers products) {
                 return applyAndDots(*A, x, y, vectorsAt(call, ids, 0, count), products);
               });
+  exports.add("applyAndCombine",
+              [](Call call, Shared<Operator> A, View x, View y, Ids ids, size_t count, Numbers c) {
+                applyAndCombine(*A, x, y, vectorsAt(call, ids, 0, count), c);
+              });
+  exports.add("gram", [](Call call, Ids ids, size_t count, size_t first) {
+    return gram(vectorsAt(call, ids, 0, count), first);
+  });
   exports.add("residual", [](Shared<Operator> A, View b, View x, View r) { return residual(*A, b, x, r); });
   exports.add("applyToArrays", [](Shared<Operator> A, Numbers in, Numbers out, Field field, bool adjoint) {
     const View x = viewOf(in, field), y = viewOf(out, field);

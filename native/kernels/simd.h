@@ -20,6 +20,9 @@ template <class T>
 struct Simd {
   /** sums[k] += v[k]ᴴ w over entries [begin, end). */
   void (*dots)(size_t begin, size_t end, size_t count, const T* const* v, const T* w, WideOf<T>* sums);
+  /** sums[a + (b − first) count] += v[a]ᴴ v[b] over entries [begin, end), for b ≥ first and at least a ≤ b.
+   */
+  void (*gram)(size_t begin, size_t end, size_t first, size_t count, const T* const* v, WideOf<T>* sums);
   /** y = Σ v[k] c[k] over entries [begin, end). Only v[0] may be y. */
   void (*combine)(size_t begin, size_t end, size_t count, const T* const* v, const T* c, T* y);
   /** Σ |x[i]|² over entries [begin, end). */
@@ -35,6 +38,13 @@ struct Simd {
                       const T* x, T* y);
   void (*longSlices)(size_t slices, const uint32_t* starts, const Index* columns, const T* values, const T* x,
                      T* y);
+  /**
+   * Solves (D + A) y = x on consecutive diagonal slices of a strictly lower or upper triangular A, whose
+   * offsets are ±1 or at least kSliceRows in size. Upper comes first; both are null unless T is real.
+   * Without D⁻¹, D is the identity.
+   */
+  void (*substitute[2])(size_t slices, const uint32_t* starts, const Index* offsets, const T* values,
+                        const T* inverseDiagonal, const T* x, T* y);
 };
 
 using SimdTable = std::tuple<Simd<double>, Simd<float>, Simd<Complex>, Simd<ComplexFloat>, Simd<Quaternion>>;

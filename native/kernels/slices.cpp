@@ -198,6 +198,26 @@ void SlicedMatrix<T>::multiplyRows(const T* x, T* y, size_t begin, size_t end) c
   }
 }
 
+template <class T>
+bool SlicedMatrix<T>::canSubstitute(size_t w) const {
+  const Window& window = layout_.windows[w];
+  if (kParts < T >> 1 || window.form != Form::Diagonals || w == 0 || w + 1 == layout_.windows.size())
+    return false;
+  const auto offsets = layout_.indices.span().subspan(window.firstIndex, window.starts[kSlices]);
+  return std::all_of(offsets.begin(), offsets.end(), [](Index offset) {
+    return std::abs(offset) == 1 || size_t(std::abs(offset)) >= kSliceRows;
+  });
+}
+
+template <class T>
+void SlicedMatrix<T>::substitute(size_t w, bool lower, const T* inverseDiagonal, const T* x, T* y) const {
+  const Window& window = layout_.windows[w];
+  const size_t first = w * kWindowRows;
+  simd<T>().substitute[lower](kSlices, window.starts, layout_.indices.data() + window.firstIndex,
+                              values_.data() + window.firstValue,
+                              inverseDiagonal ? inverseDiagonal + first : nullptr, x + first, y + first);
+}
+
 template class SlicedMatrix<double>;
 template class SlicedMatrix<float>;
 template class SlicedMatrix<Complex>;

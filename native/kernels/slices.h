@@ -56,6 +56,15 @@ class SlicedMatrix {
   /** Rows [begin, end) of y = A x; `begin` starts a window and `end` ends one. */
   void multiplyRows(const T* x, T* y, size_t begin, size_t end) const;
 
+  /**
+   * Whether `substitute` can take this window of a strictly triangular matrix: it must be inside the
+   * matrix and stored by diagonals, of which none but the nearest reaches into its own slice.
+   */
+  bool canSubstitute(size_t window) const;
+
+  /** Solves the window's rows of (D + A) y = x, given the rows that they depend on. */
+  void substitute(size_t window, bool lower, const T* inverseDiagonal, const T* x, T* y) const;
+
  private:
   const Csr<WideOf<T>>& source_;
   const SliceLayout& layout_;

@@ -28,6 +28,14 @@ std::vector<const T*> entriesOf(std::span<const View> vectors, const View& like)
   return entries;
 }
 
+template <class T>
+std::vector<T> scalarsOf(std::span<const double> parts, size_t count) {
+  expect(parts.size() >= count * kParts<T>, "a coefficient for each term");
+  std::vector<T> scalars(count);
+  std::copy_n(parts.begin(), count * kParts<T>, partsOf(scalars.data()));
+  return scalars;
+}
+
 /** Lets produce(begin, end) write each block of w, and measures the block while it is in cache. */
 template <class T, class Produce>
 double produceAndMeasure(const View& w, size_t cost, std::span<const View> against,
@@ -94,11 +102,9 @@ double applyAndDots(const Operator& A, const View& x, const View& y, std::span<c
 double combine(const View& y, std::span<const View> terms, std::span<const double> c,
                std::span<const View> against, std::span<double> products) {
   return withScalar(y, [&]<class T>() {
-    expect(c.size() >= terms.size() * kParts<T>, "a coefficient for each term");
     T* out = y.as<T>();
     auto v = entriesOf<T>(terms, y);
-    std::vector<T> factors(v.size());
-    std::copy_n(c.begin(), v.size() * kParts<T>, partsOf(factors.data()));
+    auto factors = scalarsOf<T>(c, v.size());
     // The old y must be read before the new one is written.
     for (size_t k = 1; k < v.size(); k++) {
       if (v[k] != out) continue;
@@ -110,6 +116,39 @@ double combine(const View& y, std::span<const View> terms, std::span<const doubl
     return produceAndMeasure<T>(y, v.size() * sizeof(T), against, products, [&](size_t begin, size_t end) {
       loop(begin, end, v.size(), v.data(), factors.data(), out);
     });
+  });
+}
+
+void applyAndCombine(const Operator& A, const View& x, const View& y, std::span<const View> terms,
+                     std::span<const double> c) {
+  const RowProduct product = A.byRows(x, y, Storage::Tuned);
+  if (!product) A.apply(x, y);
+  withScalar(y, [&]<class T>() {
+    auto v = entriesOf<T>(terms, y);
+    v.insert(v.begin(), y.as<T>());
+    const auto factors = scalarsOf<T>(c, v.size());
+    const auto loop = simd<T>().combine;
+    sweep<T>(y.size, A.bytesPerRow() + v.size() * sizeof(T), 0, [&](size_t begin, size_t end, double*) {
+      // Short stretches keep the reading of the matrix and of the terms going side by side.
+      for (size_t from = begin; from < end; from += Ranges::kAlignment) {
+        const size_t to = std::min(end, from + Ranges::kAlignment);
+        if (product) product(from, to);
+        loop(from, to, v.size(), v.data(), factors.data(), y.as<T>());
+      }
+    });
+  });
+}
+
+std::vector<double> gram(std::span<const View> vectors, size_t first) {
+  expect(first < vectors.size(), "a column to compute");
+  return withScalar(vectors[0], [&]<class T>() {
+    const auto v = entriesOf<T>(vectors, vectors[0]);
+    const size_t count = v.size();
+    const auto loop = simd<T>().gram;
+    return sweep<T>(vectors[0].size, count * sizeof(T), count * (count - first) * kParts<T>,
+                    [&](size_t begin, size_t end, double* sums) {
+                      loop(begin, end, first, count, v.data(), reinterpret_cast<WideOf<T>*>(sums));
+                    });
   });
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <span>
+#include <vector>
 
 #include "kernels/operator.h"
 #include "kernels/vector.h"
@@ -24,6 +25,17 @@ double applyAndDots(const Operator& A, const View& x, const View& y, std::span<c
 /** y = Σ terms[k] c[k], then as dots on y, in one pass. y may be one of the terms. */
 double combine(const View& y, std::span<const View> terms, std::span<const double> c,
                std::span<const View> against = {}, std::span<double> products = {});
+
+/** y = c[0] A x + Σ terms[k] c[k + 1]; in one pass where A can be applied by rows. y is not among the terms.
+ */
+void applyAndCombine(const Operator& A, const View& x, const View& y, std::span<const View> terms,
+                     std::span<const double> c);
+
+/**
+ * The columns of Vᴴ V from `first` on, each as long as V has vectors, in one pass. Entries below the
+ * diagonal may be left zero. The vectors must be of modest size, since squares are not guarded.
+ */
+std::vector<double> gram(std::span<const View> vectors, size_t first);
 
 /** r = b − A x, from A's entries as they were given. Returns ‖r‖. */
 double residual(const Operator& A, const View& b, const View& x, const View& r);

@@ -37,6 +37,47 @@ void dots(size_t begin, size_t end, size_t count, const T* const* v, const T* w,
   }
 }
 
+/** A tile of kGroup × kWidth inner products stays in registers, so each vector that is loaded serves several.
+ */
+template <class T>
+void gram(size_t begin, size_t end, size_t first, size_t count, const T* const* v, WideOf<T>* sums) {
+  using S = Pack<T>;
+  constexpr size_t kWidth = std::max((kRegisterBytes == 64 ? 5 : 2) / S::P, 1);
+  const size_t whole = end - (end - begin) % S::kEntries;
+  for (size_t a = 0; a < count; a += kGroup) {
+    for (size_t b = first; b < count; b += kWidth) {
+      if (b + kWidth <= a) continue;
+      // A tile that overhangs repeats the last vector.
+      const T *left[kGroup], *right[kWidth];
+      KRYLOV_UNROLL for (size_t k = 0; k < kGroup; k++) left[k] = v[std::min(a + k, count - 1)];
+      KRYLOV_UNROLL for (size_t m = 0; m < kWidth; m++) right[m] = v[std::min(b + m, count - 1)];
+      typename S::Register partial[kWidth][S::P][kGroup] = {};
+      for (size_t i = begin; i < whole; i += S::kEntries) {
+        KRYLOV_UNROLL for (size_t m = 0; m < kWidth; m++) {
+          KRYLOV_UNROLL for (int p = 0; p < S::P; p++) {
+            const auto turned = p == 0 ? S::load(right[m] + i) : -S::timesUnit(S::load(right[m] + i), p);
+            KRYLOV_UNROLL for (size_t k = 0; k < kGroup; k++) partial[m][p][k] +=
+                S::load(left[k] + i) * turned;
+          }
+        }
+      }
+      WideOf<T> tile[kWidth][kGroup];
+      KRYLOV_UNROLL for (size_t m = 0; m < kWidth; m++) {
+        KRYLOV_UNROLL for (int p = 0; p < S::P; p++) {
+          KRYLOV_UNROLL for (size_t k = 0; k < kGroup; k++) partsOf(&tile[m][k])[p] =
+              S::sum(partial[m][p][k]);
+        }
+      }
+      for (size_t m = 0; m < std::min(kWidth, count - b); m++) {
+        for (size_t k = 0; k < std::min(kGroup, count - a); k++) {
+          for (size_t i = whole; i < end; i++) tile[m][k] += WideOf<T>(conjugate(left[k][i]) * right[m][i]);
+          sums[a + k + (b + m - first) * count] += tile[m][k];
+        }
+      }
+    }
+  }
+}
+
 template <class T, size_t K, bool adds>
 void combineGroup(size_t begin, size_t end, const T* const* vectors, const T* factors, T* y) {
   using S = Pack<T>;
@@ -113,13 +154,62 @@ void multiplySlices(size_t slices, const uint32_t* starts, const Column* columns
   }
 }
 
+/**
+ * Turns y_i = sum_i + link_i y_{i∓1} into the same form with the y just outside the register on the right,
+ * by doubling the reach of the links.
+ */
+template <class T, int distance, class Register>
+KRYLOV_INLINE void unchain(Register& sum, Register& link) {
+  if constexpr (size_t(distance < 0 ? -distance : distance) < Pack<T>::kLanes) {
+    sum += link * Pack<T>::template shift<distance>(sum, Register{});
+    link *= Pack<T>::template shift<distance>(link, Register{} + 1);
+    unchain<T, 2 * distance>(sum, link);
+  }
+}
+
+template <class T, bool lower>
+void substituteSlices(size_t slices, const uint32_t* starts, const Index* offsets, const T* values,
+                      const T* inverseDiagonal, const T* x, T* y) {
+  using S = Pack<T>;
+  constexpr size_t kPacks = kSliceRows / S::kEntries;
+  constexpr Index kNeighbour = lower ? -1 : 1;
+  T previous = lower ? y[-1] : y[slices * kSliceRows];
+  for (size_t done = 0; done < slices * kPacks; done++) {
+    const size_t row = (lower ? done : slices * kPacks - 1 - done) * S::kEntries;
+    const size_t slice = row / kSliceRows;
+    typename S::Register sum = S::load(x + row), link = {};
+    for (size_t step = starts[slice]; step < starts[slice + 1]; step++) {
+      const auto entries = S::load(values + step * kSliceRows + row % kSliceRows);
+      if (offsets[step] == kNeighbour) {
+        link = -entries;
+      } else {
+        sum -= entries * S::load(y + row + offsets[step]);
+      }
+    }
+    if (inverseDiagonal) sum *= S::load(inverseDiagonal + row), link *= S::load(inverseDiagonal + row);
+    unchain<T, -kNeighbour>(sum, link);
+    sum += link * previous;
+    S::store(y + row, sum);
+    previous = sum[lower ? S::kLanes - 1 : 0];
+  }
+}
+
 template <class T>
-constexpr Simd<T> kLoops = {dots<T>,
-                            combine<T>,
-                            sumSquares<T>,
-                            multiplySlices<T, Index, true>,
-                            multiplySlices<T, uint16_t, false>,
-                            multiplySlices<T, Index, false>};
+constexpr Simd<T> kLoops = [] {
+  Simd<T> loops{dots<T>,
+                gram<T>,
+                combine<T>,
+                sumSquares<T>,
+                multiplySlices<T, Index, true>,
+                multiplySlices<T, uint16_t, false>,
+                multiplySlices<T, Index, false>,
+                {}};
+  if constexpr (kParts<T> == 1) {
+    loops.substitute[0] = substituteSlices<T, false>;
+    loops.substitute[1] = substituteSlices<T, true>;
+  }
+  return loops;
+}();
 
 const SimdTable& table() {
   static constexpr SimdTable loops{kLoops<double>, kLoops<float>, kLoops<Complex>, kLoops<ComplexFloat>,

@@ -48,7 +48,18 @@ struct Pack {
     }
   }
 
+  /** v moved `distance` lanes up or down, with the lanes of `fill` coming in. */
+  template <int distance>
+  static KRYLOV_INLINE Register shift(Register v, Register fill) {
+    return shift<distance>(v, fill, Lanes{});
+  }
+
  private:
+  template <int distance, size_t... I>
+  static KRYLOV_INLINE Register shift(Register v, Register fill, std::index_sequence<I...>) {
+    return __builtin_shufflevector(v, fill, (I - distance < kLanes ? I - distance : kLanes + I)...);
+  }
+
   template <class Column, size_t... I>
   static KRYLOV_INLINE Register gather(const T* x, const Column* columns, std::index_sequence<I...>) {
     return Register{partsOf(x + columns[I / P])[I % P]...};
