@@ -4,9 +4,9 @@
     {
       "target_name": "krylov",
       "sources": ["<!@(<(config) sources)"],
-      "include_dirs": ["native", "<!@(<(config) includes quoted)"],
+      "include_dirs": ["native", "<!@(<(config) includes .)"],
       "defines": ["<!@(<(config) defines)"],
-      "libraries": ["<!@(<(config) libraries quoted)"],
+      "libraries": ["<!@(<(config) libraries build)"],
       "cflags_cc!": ["-fno-exceptions", "-fno-rtti", "-std=gnu++17"],
       "cflags_cc": ["-std=gnu++20", "<!@(<(config) flags)", "<!@(<(config) compilerFlags)", "-w"],
       "ldflags": ["<!@(<(config) linkFlags)"],

@@ -1,8 +1,9 @@
 // The addon's sources, flags and libraries, for both CMakeLists.txt and binding.gyp.
-// `node scripts/native-config.mjs KEY` prints one list, an item to a line; gyp asks for them `quoted`.
+// `node scripts/native-config.mjs KEY` prints one list, an item to a line. A second argument makes paths
+// relative to that folder of the package, since gyp cannot take a space in the name of one above it.
 import { readdirSync } from "node:fs";
 import { createRequire } from "node:module";
-import { dirname, join } from "node:path";
+import { dirname, join, relative } from "node:path";
 import { fileURLToPath } from "node:url";
 import { findLibraries } from "./libraries.mjs";
 import { root, run } from "./shell.mjs";
@@ -57,7 +58,7 @@ const lists = {
 };
 
 if (process.argv[1] === fileURLToPath(import.meta.url)) {
-  const [key, style] = process.argv.slice(2);
-  const items = lists[key]().map(forwardSlashes);
-  console.log((style === "quoted" ? items.map((item) => `"${item}"`) : items).join("\n"));
+  const [key, base] = process.argv.slice(2);
+  const items = lists[key]().map((item) => (base ? relative(join(root, base), item) : item));
+  console.log(items.map(forwardSlashes).join("\n"));
 }

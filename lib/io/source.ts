@@ -1,68 +1,100 @@
 import { constants } from "node:buffer";
-import { closeSync, openSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import { closeSync, fstatSync, openSync, readSync } from "node:fs";
 import { fileURLToPath } from "node:url";
-import { gunzipSync, gzipSync } from "node:zlib";
 import { invalid } from "../checks.js";
 import { KrylovError } from "../errors.js";
+import { runtime } from "../native.js";
 
-/** A path, a file URL, or the bytes of a file. */
+/** A path, "-" for standard input, a file URL, or the bytes of a file. */
 export type Source = string | URL | Uint8Array | ArrayBuffer;
 
-function pathOf(path: unknown, expected: string): string {
+/** The most bytes of a file, unpacked: 4 GiB on Node 20, and more on later versions. */
+export const MOST_BYTES = constants.MAX_LENGTH;
+
+export function pathOf(path: unknown, expected: string): string {
   if (typeof path === "string") return path;
   if (path instanceof URL && path.protocol === "file:") return fileURLToPath(path);
   throw invalid("path", expected, path);
 }
 
-function accessError(verb: string, path: string, cause: unknown): KrylovError {
+export function accessError(verb: string, path: string, cause: unknown): KrylovError {
   return new KrylovError("file-access", `Cannot ${verb} ${path}: ${(cause as Error).message}`, { cause });
 }
 
+export function requireRoom(bytes: number): void {
+  if (bytes > MOST_BYTES)
+    throw new KrylovError("too-large", `it is larger than the limit of ${MOST_BYTES} bytes.`);
+  runtime.requireMemory(bytes);
+}
+
+/** Calls `transfer` until a pipe that does not block is ready. */
+export function whenReady(transfer: () => number): number {
+  for (;;) {
+    try {
+      return transfer();
+    } catch (error) {
+      if ((error as NodeJS.ErrnoException).code !== "EAGAIN") throw error;
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 2);
+    }
+  }
+}
+
+/** Unlike readFileSync, this goes past 2 GiB. */
+function readAll(file: number): Uint8Array {
+  let bytes = new Uint8Array(0);
+  for (let length = 0, size = Math.max(fstatSync(file).size + 1, 2 ** 16); ; ) {
+    if (length === bytes.length) {
+      requireRoom(size);
+      const filled = bytes;
+      bytes = Buffer.allocUnsafeSlow(size);
+      bytes.set(filled);
+      size = size < MOST_BYTES ? Math.min(2 * size, MOST_BYTES) : size + 1;
+    }
+    const count = whenReady(() => readSync(file, bytes.subarray(length, length + 2 ** 30)));
+    if (count === 0) return new Uint8Array(bytes.buffer, 0, length);
+    length += count;
+  }
+}
+
+function readPath(path: string): Uint8Array {
+  let file = 0;
+  try {
+    if (path !== "-") file = openSync(path, "r");
+    return readAll(file);
+  } catch (cause) {
+    throw cause instanceof KrylovError ? named(path, cause) : accessError("read", path, cause);
+  } finally {
+    if (file !== 0) closeSync(file);
+  }
+}
+
+/** An error about the contents of a file, with that file's name before it. */
+export function named(name: string, error: unknown): unknown {
+  if (!(error instanceof KrylovError)) return error;
+  const code = ["out-of-memory", "too-large", "internal"].includes(error.code) ? error.code : "invalid-file";
+  return new KrylovError(code, `${name}: ${error.message}`, error.cause ? { cause: error.cause } : undefined);
+}
+
 function load(source: unknown): [name: string, bytes: Uint8Array] {
-  if (source instanceof Uint8Array) return ["The data", source];
-  if (source instanceof ArrayBuffer)
-    return ["The data", source.byteLength > 0 ? new Uint8Array(source) : new Uint8Array()];
+  if (source instanceof ArrayBuffer || source instanceof Uint8Array) {
+    if (source.byteLength === 0) return ["The data", new Uint8Array()];
+    return [
+      "The data",
+      source instanceof ArrayBuffer
+        ? new Uint8Array(source)
+        : new Uint8Array(source.buffer, source.byteOffset, source.length),
+    ];
+  }
   const path = pathOf(source, "a path or the bytes of a file");
-  try {
-    return [path, readFileSync(path)];
-  } catch (cause) {
-    throw accessError("read", path, cause);
-  }
+  return [path === "-" ? "Standard input" : path, readPath(path)];
 }
 
-function unzip(bytes: Uint8Array): Uint8Array {
-  if (bytes[0] !== 0x1f || bytes[1] !== 0x8b) return bytes;
-  try {
-    return gunzipSync(bytes, { chunkSize: 2 ** 20, maxOutputLength: constants.MAX_LENGTH });
-  } catch (cause) {
-    throw new KrylovError("invalid-file", `cannot be unpacked (${(cause as Error).message}).`, { cause });
-  }
-}
-
-/** Parses the unpacked bytes of `source`, and puts its name before any complaint. */
+/** Parses the bytes of `source`, and puts its name before any complaint. */
 export function parseSource<T>(source: unknown, parse: (bytes: Uint8Array) => T): T {
   const [name, bytes] = load(source);
   try {
-    return parse(unzip(bytes));
+    return parse(bytes);
   } catch (error) {
-    if (!(error instanceof KrylovError)) throw error;
-    throw new KrylovError(error.code, `${name}: ${error.message}`, { cause: error.cause });
-  }
-}
-
-/** Writes a file, gzipped if its name ends in .gz. It takes the old one's place only when complete. */
-export function writeChunks(target: unknown, chunks: Iterable<Uint8Array>): void {
-  const path = pathOf(target, "a path");
-  const partial = `${path}.${process.pid}.partial`;
-  let file: number | undefined;
-  try {
-    file = openSync(partial, "w");
-    for (const chunk of chunks) writeFileSync(file, path.endsWith(".gz") ? gzipSync(chunk) : chunk);
-    renameSync(partial, path);
-  } catch (cause) {
-    if (file !== undefined) rmSync(partial, { force: true });
-    throw cause instanceof KrylovError ? cause : accessError("write", path, cause);
-  } finally {
-    if (file !== undefined) closeSync(file);
+    throw named(name, error);
   }
 }

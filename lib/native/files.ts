@@ -10,11 +10,34 @@ export type MarketBody = [
   symmetry: number,
 ];
 
+export type FixedFormat = [perLine: number, width: number, decimals: number, scale: number];
+
 interface Files {
   parseCoordinate(...body: [...MarketBody, entries: number]): Handle;
   parseArray(...body: MarketBody): Float64Array;
-  formatCoordinate(sparse: Handle, firstRow: number, endRow: number): Uint8Array;
-  formatArray(values: Float64Array, parts: Parts): Uint8Array;
+  /** For these four see native/io/tables.h. */
+  parseTable(
+    text: Uint8Array,
+    firstLine: number,
+    separator: string,
+    decimalComma: boolean,
+    labelled: boolean,
+  ): { rows: number; cols: number; parts: Parts; data: Float64Array };
+  parseFixed(
+    text: Uint8Array,
+    firstLine: number,
+    count: number,
+    ...format: FixedFormat
+  ): { numbers: Float64Array; bytes: number; lines: number };
+  formatEntries(sparse: Handle, firstRow: number, endRow: number, separator: string): Uint8Array;
+  formatRows(
+    values: Float64Array,
+    parts: Parts,
+    rows: number,
+    firstRow: number,
+    endRow: number,
+    separator: string,
+  ): Uint8Array;
 }
 
 export const files = area<Files>("files");

@@ -1,22 +1,19 @@
 #include "binding/bind.h"
 #include "io/matrix_market.h"
+#include "io/tables.h"
 
 namespace krylov {
 namespace {
 
 using Bytes = std::span<const uint8_t>;
 
+std::string_view textOf(Bytes bytes) { return {reinterpret_cast<const char*>(bytes.data()), bytes.size()}; }
+std::vector<uint8_t> bytesOf(const std::string& text) { return {text.begin(), text.end()}; }
+
 MarketBody marketBody(Bytes text, size_t line, Index rows, Index cols, int parts, int symmetry) {
   expect(rows >= 0 && cols >= 0 && symmetry >= 0 && symmetry <= int(Symmetry::Hermitian), "a valid header");
-  return {{reinterpret_cast<const char*>(text.data()), text.size()},
-          line,
-          size_t(rows),
-          size_t(cols),
-          parts,
-          Symmetry(symmetry)};
+  return {textOf(text), line, size_t(rows), size_t(cols), parts, Symmetry(symmetry)};
 }
-
-std::vector<uint8_t> bytesOf(const std::string& text) { return {text.begin(), text.end()}; }
 
 const Area area("files", [](Exports& exports) {
   exports.add("parseCoordinate",
@@ -26,11 +23,23 @@ const Area area("files", [](Exports& exports) {
   exports.add("parseArray", [](Bytes text, size_t line, Index rows, Index cols, int parts, int symmetry) {
     return parseArray(marketBody(text, line, rows, cols, parts, symmetry));
   });
-  exports.add("formatCoordinate", [](Shared<Sparse> A, size_t begin, size_t end) {
-    return bytesOf(formatCoordinate(*A, begin, end));
+  exports.add("parseTable",
+              [](Bytes text, size_t line, const std::string& separator, bool decimalComma, bool labelled) {
+                Table table = parseTable(textOf(text), line, separator[0], decimalComma, labelled);
+                return Record("rows", table.rows, "cols", table.cols, "parts", table.field, "data",
+                              std::move(table.values));
+              });
+  exports.add("parseFixed", [](Bytes text, size_t line, size_t count, uint16_t perLine, uint16_t width,
+                               int16_t decimals, int16_t scale) {
+    FixedNumbers read = parseFixed(textOf(text), line, count, {perLine, width, decimals, scale});
+    return Record("numbers", std::move(read.numbers), "bytes", read.bytes, "lines", read.lines);
   });
-  exports.add("formatArray", [](std::span<const double> values, Field field) {
-    return bytesOf(formatArray(viewOf(values, field)));
+  exports.add("formatEntries", [](Shared<Sparse> A, size_t begin, size_t end, const std::string& separator) {
+    return bytesOf(formatEntries(*A, begin, end, separator[0]));
+  });
+  exports.add("formatRows", [](std::span<const double> values, Field field, size_t rows, size_t begin,
+                               size_t end, const std::string& separator) {
+    return bytesOf(formatRows(viewOf(values, field), rows, begin, end, separator[0]));
   });
 });
 

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <string>
 #include <string_view>
 
 #include "kernels/sparse.h"
@@ -24,11 +23,5 @@ Shared<Sparse> parseCoordinate(const MarketBody& body, size_t entries);
 
 /** The whole matrix by columns, with the parts of each value interleaved. */
 Buffer<double> parseArray(const MarketBody& body);
-
-/** The lines of a coordinate file for rows [begin, end). */
-std::string formatCoordinate(const Sparse& A, size_t begin, size_t end);
-
-/** The lines of an array file for these values. */
-std::string formatArray(const View& values);
 
 }  // namespace krylov

@@ -11,7 +11,10 @@ bool isDigit(char c) { return c >= '0' && c <= '9'; }
 
 /** The rarer spellings: a leading plus, 1.5D+00, 1.5-100, and numbers that underflow to zero. */
 bool parseLoosely(std::string_view token, double& value) {
+  // Spreadsheets and word processors write the minus sign as U+2212.
+  constexpr std::string_view kMinus = "\xE2\x88\x92";
   std::string text;
+  if (token.starts_with(kMinus)) text = "-", token.remove_prefix(kMinus.size());
   for (size_t i = 0; i < token.size(); i++) {
     const char c = token[i];
     const bool sign = c == '+' || c == '-';
