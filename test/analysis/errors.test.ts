@@ -1,5 +1,5 @@
 import { join } from "node:path";
-import { bicgstab, fom, gmres, SparseMatrix, writeMatrix } from "krylov";
+import { arnoldi, bicgstab, fom, gmres, SparseMatrix, writeMatrix } from "krylov";
 import { describe, expect, test } from "vitest";
 import {
   command,
@@ -239,4 +239,14 @@ test("krylov solve --analyze says how many digits can be trusted", () => {
   );
   expect(report.errorAnalysis.sigmaMin.source).toBe("caller");
   expect(report.errorAnalysis.relativeForwardError.value).toBeGreaterThanOrEqual(report.relativeError);
+});
+
+test("the sums of Householder GMRES do not lose accuracy with the length", () => {
+  // Equal terms are the worst case for a plain sum, whose errors then all have one sign.
+  const n = 1_000_003;
+  const { H } = arnoldi(diagonal(ones(n).fill(3)), ones(n).fill(0.1), {
+    steps: 1,
+    orthogonalization: "householder",
+  });
+  expect([H.rows, Math.abs(H.get(0, 0) / 3 - 1) < 1e-15]).toEqual([1, true]);
 });
