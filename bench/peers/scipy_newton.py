@@ -96,8 +96,8 @@ SYSTEMS = {
 def standard(case):
     """The point reached, or None. It gets as many steps as we do."""
     equations = SYSTEMS[re.sub(r" \d+$", "", case["name"])]
-    x0 = np.array(case["x0"], float)
-    assert np.linalg.norm(np.subtract(equations(x0), case["f0"])) <= 1e-10 * np.linalg.norm(case["f0"]), case["name"]
+    x0, f0 = np.array(case["x0"], float), np.array(case["f0"], float)
+    assert np.linalg.norm(equations(x0) - f0) <= 1e-10 * np.linalg.norm(f0), case["name"]
     try:
         F = lambda x: np.array(equations(x))
         return newton_krylov(F, x0, f_tol=1e-8, tol_norm=np.linalg.norm, maxiter=1000).tolist()

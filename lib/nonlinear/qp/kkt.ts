@@ -2,7 +2,6 @@
 // w = slack/multiplier. The forms differ in how many of the last rows are eliminated.
 import { LinearMap } from "../../core/linear-map.js";
 import type { Space, Vec } from "../../core/space.js";
-import { ldl } from "../../direct/index.js";
 import { KrylovError } from "../../errors.js";
 import type { SparseMatrix } from "../../matrix/sparse.js";
 import { allocate } from "../../matrix/vectors.js";
@@ -11,6 +10,7 @@ import { copyRange, filled, magnitudeAtLeast, over, times } from "../support/ent
 import { Lease } from "../support/lease.js";
 import { type LinearSolution, type Outer, solveLinear } from "../support/linear-solve.js";
 import type { Constraints, Objective } from "./program.js";
+import { QuasiDefinite } from "./quasi-definite.js";
 
 export const FORMS = ["auto", "augmented", "reduced"] as const;
 export const QP_PRECONDITIONERS = ["auto", "diagonal", "full", "none"] as const;
@@ -126,6 +126,7 @@ export class Kkt {
   private readonly lease: Lease;
   private readonly general: readonly [SparseMatrix, SparseMatrix];
   private readonly w: Vec;
+  private elimination: QuasiDefinite | undefined;
   private factors: LinearMap | undefined;
 
   /** `scale` is the size of the objective's coefficients. */
@@ -187,6 +188,7 @@ export class Kkt {
       report = { ...rest, iterations: report.iterations + rest.iterations };
       if (!onTrial || rest.status !== "max-iterations") return x;
       this.preconditioner = "full";
+      this.elimination = undefined;
       this.factor();
       return solveKept(b);
     };
@@ -260,12 +262,8 @@ export class Kkt {
         { matrix: this.general[1], column: n },
         ...(full ? [{ matrix: full }] : []),
       ]);
-      try {
-        this.factors = lease.use(ldl(matrix, { allowNearlySingular: true })).bind(lease);
-      } catch (error) {
-        if (!(error instanceof KrylovError && ["singular", "zero-pivot", "non-finite"].includes(error.code)))
-          throw error;
-      }
+      this.elimination ??= new QuasiDefinite(space.scope, matrix);
+      this.factors = this.elimination.invert(lease, matrix);
     }
   }
 }
