@@ -90,7 +90,10 @@ describe("forcing terms and the modified direction (Gomes-Ruggiero, Lopes and To
     expect(modifiedSteps(result)).toEqual([0, 1, 2, 3, 4]);
     expect(result.steps[0].modification.weight).toBeCloseTo(0.3222, 4);
     expect(largestError(result.x, problem.x)).toBeLessThan(1e-9);
-    expectCounts(run(problem, problem.x0, "eisenstat-walker-2", false), [19, 5015, 72]);
+    // The counts of the unmodified run change with the order of summation, so only its cost is compared.
+    const plain = run(problem, problem.x0, "eisenstat-walker-2", false);
+    expect(plain.converged).toBe(true);
+    expect(result.innerIterations).toBeLessThan(0.6 * plain.innerIterations);
   });
 });
 

@@ -242,7 +242,7 @@ export class Kkt {
     const { lease, factored, objective, scale } = this;
     lease.release();
     this.factors = undefined;
-    if (this.preconditioner === "none") return;
+    if (this.preconditioner === "none" || factored.stacked.length === 0) return;
     const { space } = objective.c;
     const n = space.length;
     const rows = this.w.space;
