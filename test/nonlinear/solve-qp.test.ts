@@ -197,6 +197,7 @@ test.each([
     { c: [-1, 0], lower: 0, inequalities: { A: [[0, 1]], upper: -1 } },
     "infeasible",
   ],
+  ["an operator that gives NaN", { Q: (_, y) => y.fill(Number.NaN), c: [1, 2], lower: 0 }, "non-finite"],
   ["a free linear objective", { c: [1, 2] }, "unbounded"],
   [
     "a flat direction",
@@ -280,6 +281,7 @@ test.each([
     },
     [3, 1],
   ],
+  ["nothing", { c: [] }, []],
   ["a distant optimum", { Q: [[1e-6]], c: [-1], lower: 0 }, [1e6]],
   ["a distant bound", { c: [-1], lower: 0, upper: 1e10 }, [1e10]],
   ["a distant feasible set", { Q: [[1]], c: [0], lower: 1e10 }, [1e10]],

@@ -10,7 +10,7 @@ import { Colouring } from "./colouring.js";
 import type { Reach } from "./differences.js";
 import type { ForcingRule } from "./forcing.js";
 import { byColumns, byDifferences, fromCaller, type Jacobians } from "./jacobian.js";
-import { LineSearch } from "./line-search.js";
+import { LineSearch, type LineSearchRule } from "./line-search.js";
 import { type Globalization, type NewtonParts, newtonLoop } from "./loop.js";
 import type { LineSearchSettings, NewtonSettings } from "./options.js";
 import { DOGLEG_DEFAULTS, TrustRegion } from "./trust-region.js";
@@ -84,11 +84,12 @@ export class NewtonStrategy {
     const fine = { accuracy, typical: magnitudeAtMost(start.x, typical) };
     const coarse = { accuracy: Math.max(accuracy, 1e-6), typical };
     const dogleg = (): Globalization => new TrustRegion(system, DOGLEG_DEFAULTS);
-    const search = (rule: "nonmonotone" | "none"): Globalization => new LineSearch(system, rule, false);
+    const search = (rule: LineSearchRule): Globalization => new LineSearch(system, rule, false);
     const nudged = (): Point =>
       system.trial(best, times(space.random(1), magnitudeAtLeast(best.x, typical)), 0.1);
     const attempts: [name: string, from: () => Point, globalization: Globalization, reach: Reach][] = [
       ["dogleg", () => best, dogleg(), this.reach],
+      ["tighter solves from x0", () => start, search("armijo"), this.reach],
       ["non-monotone steps from x0", () => start, search("nonmonotone"), fine],
       ["dogleg from x0", () => start, dogleg(), this.reach],
       ["full steps from x0", () => start, search("none"), this.reach],
@@ -106,7 +107,7 @@ export class NewtonStrategy {
         ...careful,
         globalization,
         reach,
-        patience: new Patience(small ? 30 : 10, 0.9),
+        patience: new Patience(small ? 30 : 15, 0.9),
       });
       if (latest.status === "max-iterations") return { ...latest, reason: NO_ROOT };
       if (latest.final) return latest;
