@@ -43,9 +43,9 @@ export class HessenbergLeastSquares {
     return cosine > 10 * ROUNDOFF ? cosine : 0;
   }
 
-  /** The least-squares solution. */
-  solve(): number[] {
-    return this.substitute(this.g.slice(0, -this.parts));
+  /** The least-squares solution, as it was after `steps` columns. */
+  solve(steps = this.columns.length): number[] {
+    return this.substitute(this.g.slice(0, steps * this.parts));
   }
 
   /** The solution of H y = β e₁ as it was after `steps` columns, when `cosine` had this nonzero value. */

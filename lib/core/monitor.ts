@@ -31,6 +31,8 @@ export class Monitor {
   snapshot: Snapshot | undefined;
   /** The best of those whose true residual has been computed. */
   audited: Snapshot | undefined;
+  /** A correction to be tried as well as the cycle's last, whatever the method believes of either. */
+  fallback: Vec | undefined;
   /** The norm of the true residual that a correction leaves in this cycle. */
   trueNorm: ((correction: Vec) => number) | undefined;
   /** Asked after each step; true abandons the method. */
@@ -78,7 +80,7 @@ export class Monitor {
     this.reduction = 1;
     this.failure = undefined;
     this.hopeless = false;
-    this.snapshot = this.audited = undefined;
+    this.snapshot = this.audited = this.fallback = undefined;
     this.iterationsBefore = this.iterations;
     if (this.iterations === 0) this.history[0] = relative;
   }

@@ -98,7 +98,8 @@ export class Run<Own> {
       monitor.trueNorm = (correction) =>
         space.temporarily(() => this.seen.residual(this.ownResidual(r), correction, space.create()));
       const last = this.cycle(residual);
-      const { snapshot, audited } = monitor;
+      const { snapshot, audited, fallback } = monitor;
+      if (fallback) iterates.push(this.corrected(x, fallback, unit));
       if (audited && monitor.reduction > target) iterates.push(this.corrected(x, audited.correction, unit));
       const passedBest = snapshot && (snapshot.reduction < monitor.reduction || monitor.failure);
       for (const correction of passedBest ? [snapshot.correction, last] : [last]) {

@@ -9,9 +9,15 @@ import { defineSolver } from "./define.js";
 /** Grows the basis until the monitor is content; returns the correction to x. */
 export function gmresCycle(arnoldi: Arnoldi, residual: Vec, monitor: Monitor): Vec {
   const projected = new HessenbergLeastSquares(residual.space.parts, arnoldi.start(residual));
+  let steps = 0;
   for (const column of arnoldi) {
     const defect = projected.append(column);
     if (defect) monitor.fail(defect);
+    // Standing still after good progress may mean a singular A, on which later steps gain only through rounding.
+    else if (!monitor.fallback && monitor.reduction < 0.9 && projected.cosine < 1e-6) {
+      monitor.fallback = arnoldi.combine(projected.solve(steps));
+    }
+    steps++;
     if (monitor.step(projected.residualNorm) || defect) break;
   }
   return arnoldi.combine(projected.solve());
