@@ -57,6 +57,11 @@ export const boolean: Check<boolean> = (value, name) => {
   throw invalid(name, "true or false", value);
 };
 
+export const string: Check<string> = (value, name) => {
+  if (typeof value === "string") return value;
+  throw invalid(name, "a string", value);
+};
+
 export function callback<F extends (...args: never[]) => unknown>(): Check<F> {
   return (value, name) => {
     if (typeof value === "function") return value as F;

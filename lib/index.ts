@@ -8,3 +8,7 @@ export * from "./matrix/index.js";
 export * from "./nonlinear/index.js";
 export * from "./preconditioners/index.js";
 export * from "./solvers/index.js";
+export * from "./solvers/block/index.js";
+export * from "./functions/index.js";
+export * from "./real-linear/index.js";
+export * from "./quaternion/index.js";

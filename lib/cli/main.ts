@@ -4,12 +4,14 @@ import { Command, CommanderError } from "commander";
 import { KrylovError } from "../errors.js";
 import { addDemo } from "./demo.js";
 import { addSolve } from "./solve.js";
+import { addRestore } from "./restore.js";
 
 const BAD_INPUT = 2;
 const { version, description } = createRequire(import.meta.url)("../../package.json");
 
 const program = new Command("krylov").description(description).version(version).exitOverride();
 addSolve(program);
+addRestore(program);
 addDemo(program);
 
 try {

@@ -1,4 +1,4 @@
-import { type Check, type Checks, integer, invalid, oneOf, optional, readOptions } from "../checks.js";
+import { type Check, type Checks, integer, oneOf, optional, readOptions, string } from "../checks.js";
 import { DenseMatrix } from "../matrix/dense.js";
 import type { Matrix } from "../matrix/matrix.js";
 import type { Vector } from "../matrix/vectors.js";
@@ -15,15 +15,10 @@ export interface StoredSystem {
   b: Vector<FileField> | DenseMatrix<FileField> | undefined;
 }
 
-const text: Check<string> = (value, name) => {
-  if (typeof value === "string") return value;
-  throw invalid(name, "a string", value);
-};
-
 const CHECKS: Checks<ReadOptions> = {
   layout: optional(oneOf(["dense", "triplets"])),
   indexBase: optional(integer(0, 1) as Check<0 | 1>),
-  name: optional(text),
+  name: optional(string),
 };
 
 function read<T>(source: unknown, options: unknown, caller: string, use: (contents: Contents) => T): T {

@@ -217,7 +217,7 @@ class Call implements Listener {
   }
 }
 
-/** Runs a function of the module `entry` in a worker; without an entry, a method of the first argument. */
-export function callInWorker(entry: string | undefined, name: string, args: unknown[]): Promise<unknown> {
+/** Runs a function of the module `entry` in a worker. */
+export function callInWorker(entry: string, name: string, args: unknown[]): Promise<unknown> {
   return new Promise((resolve, reject) => new Call({ entry, name }, args, resolve, reject).begin());
 }

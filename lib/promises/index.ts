@@ -2,24 +2,56 @@
 import { promised } from "./promised.js";
 
 export type * from "../index.js";
-export {
-  AbortError,
-  ComplexArray,
-  DenseMatrix,
-  KrylovError,
-  QuaternionArray,
-  SparseMatrix,
-} from "../index.js";
+export { AbortError, ComplexArray, DenseMatrix, KrylovError, QuaternionArray, SparseMatrix } from "../index.js";
 
+export const amg = promised("amg");
+export const approximateMinimumDegree = promised("approximateMinimumDegree");
+export const arnoldi = promised("arnoldi");
+export const bicg = promised("bicg");
 export const bicgstab = promised("bicgstab");
+export const blockJacobi = promised("blockJacobi");
 export const cg = promised("cg");
+export const cgs = promised("cgs");
+export const cholesky = promised("cholesky");
+export const continuation = promised("continuation");
+export const dqgmres = promised("dqgmres");
+export const equilibrate = promised("equilibrate");
 export const fgmres = promised("fgmres");
+export const fom = promised("fom");
+export const gaussSeidel = promised("gaussSeidel");
+export const gcrodr = promised("gcrodr");
 export const gmres = promised("gmres");
+export const ic0 = promised("ic0");
 export const ilu0 = promised("ilu0");
+export const iluk = promised("iluk");
+export const ilut = promised("ilut");
 export const jacobi = promised("jacobi");
+export const lanczos = promised("lanczos");
+export const ldl = promised("ldl");
+export const lsmr = promised("lsmr");
+export const lsqr = promised("lsqr");
+export const lu = promised("lu");
+export const maximumWeightMatching = promised("maximumWeightMatching");
 export const minres = promised("minres");
+export const newtonDogleg = promised("newtonDogleg");
+export const newtonGmres = promised("newtonGmres");
+export const picard = promised("picard");
+export const qmr = promised("qmr");
+export const qnIls = promised("qnIls");
+export const qnIlsLinear = promised("qnIlsLinear");
+export const qr = promised("qr");
+export const quasiGmres = promised("quasiGmres");
 export const readMatrix = promised("readMatrix");
+export const readSystem = promised("readSystem");
 export const readVector = promised("readVector");
+export const reverseCuthillMcKee = promised("reverseCuthillMcKee");
 export const solve = promised("solve");
+export const solveQp = promised("solveQp");
+export const sor = promised("sor");
+export const ssor = promised("ssor");
+export const stationary = promised("stationary");
+export const steadyState = promised("steadyState");
+export const symmlq = promised("symmlq");
+export const tfqmr = promised("tfqmr");
 export const writeMatrix = promised("writeMatrix");
 export const writeVector = promised("writeVector");

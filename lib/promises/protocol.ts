@@ -15,9 +15,9 @@ export const NOTICED = 2;
 /** What stays on the caller's thread. A worker gets a stand-in for a function or a signal. */
 export type ResidentKind = "function" | "signal" | "value";
 
-/** Calls function `name` of the module `entry`; or, without an entry, method `name` of the first argument. */
+/** Calls function `name` of the module `entry`. */
 export interface Request {
-  readonly entry: string | undefined;
+  readonly entry: string;
   readonly name: string;
   readonly args: Parcel;
   readonly residents: readonly ResidentKind[];

@@ -79,10 +79,9 @@ async function serve({ entry, name, args, residents, state }: Request): Promise<
 
   try {
     // Loading the library registers the classes that the arguments may be of.
-    const library = await import(entry ?? "../index.js");
+    const library = await import(entry);
     const given = unpack(args, { resident, onHandle }) as unknown[];
-    const target = entry ? library : given.shift();
-    finish("returned", target[name](...given));
+    finish("returned", library[name](...given));
   } catch (error) {
     finish("threw", error);
   }

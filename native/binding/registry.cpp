@@ -58,6 +58,11 @@ const Shared<Object>& Registry::object(napi_value handle) {
        "dispose of it after its last use.");
 }
 
+Shared<Object> Registry::objectIfLive(napi_value handle) {
+  const Slot* slot = find(handle);
+  return slot ? slot->object : nullptr;
+}
+
 void Registry::release(napi_value handle) {
   if (Slot* slot = find(handle)) vacate(*slot);
 }

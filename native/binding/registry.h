@@ -31,6 +31,8 @@ class Registry {
   napi_value hold(Shared<Object> object);
   /** Throws "disposed" if the handle has been released. */
   const Shared<Object>& object(napi_value handle);
+  /** Null if the handle has been released. */
+  Shared<Object> objectIfLive(napi_value handle);
   /** Releasing a handle twice is harmless. */
   void release(napi_value handle);
   /** Frees the objects whose handles have been collected. */

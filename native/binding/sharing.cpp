@@ -27,12 +27,24 @@ class Transit {
   size_t tickets_ = 0;
 };
 
+struct Nothing final : Object {
+  size_t bytes() const override { return 0; }
+};
+
 // Never destroyed: a worker may still use it while the process exits.
 Transit& transit = *new Transit;
 
 const Area area("sharing", [](Exports& exports) {
-  exports.add("send", [](Shared<Object> object) { return transit.put(std::move(object)); });
-  exports.add("receive", [](size_t ticket) { return transit.take(ticket); });
+  exports.add("send", [](Call call, napi_value handle) {
+    const Shared<Object> object = call.registry.objectIfLive(handle);
+    return object ? transit.put(object) : 0;
+  });
+  exports.add("receive", [](Call call, size_t ticket) {
+    if (ticket > 0) return call.registry.hold(transit.take(ticket));
+    const napi_value handle = call.registry.hold(std::make_shared<Nothing>());
+    call.registry.release(handle);
+    return handle;
+  });
   exports.add("cancel", [](size_t ticket) { transit.take(ticket); });
   exports.add("addRunningCalls", [](int change) { addRunningCalls(change); });
 });

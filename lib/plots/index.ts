@@ -1,0 +1,2 @@
+export { type Curve, convergencePlot, type PlotOptions, patternPlot, spectrumPlot } from "./charts.js";
+export { htmlReport, type ReportedResult } from "./report.js";

@@ -1,0 +1,43 @@
+import type { Attempts } from "../auto/attempt.js";
+import type { SolveOptions } from "../auto/options.js";
+import type { PerSolveOptions, Solver } from "../auto/solver.js";
+import type { OperatorLike } from "../core/operator.js";
+import type { SolverOptions } from "../core/options.js";
+import type { SolveResult } from "../core/result.js";
+import type { Field, FieldOf, VectorLike, Wider } from "../matrix/vectors.js";
+import { callInWorker } from "./call.js";
+
+/** As the synchronous `Solver`, with solves in workers. Several may run at once. */
+export class AsyncSolver<F extends Field = "real"> {
+  private latest: Solver<F>;
+  private disposed = false;
+
+  /** @internal */
+  constructor(built: Solver<F>) {
+    this.latest = built;
+  }
+
+  solve<B extends VectorLike>(b: B, options?: PerSolveOptions): Promise<SolveResult<Wider<F, FieldOf<B>>> & Partial<Attempts>>;
+  async solve(b: unknown, options?: unknown): Promise<SolveResult> {
+    const [result, after] = (await callInWorker("./solve-with.js", "solveWith", [this.latest, b, options])) as [SolveResult, Solver<F>];
+    // The worker's copy shares our native objects, and has any stronger plan that the solve moved to.
+    this.latest.dispose();
+    this.latest = after;
+    if (this.disposed) after.dispose();
+    return result;
+  }
+
+  dispose(): void {
+    this.disposed = true;
+    this.latest.dispose();
+  }
+
+  [Symbol.dispose](): void {
+    this.dispose();
+  }
+}
+
+/** Does the set-up of `solve` once, for many right-hand sides. */
+export async function solver<A extends OperatorLike>(A: A, options?: SolverOptions & SolveOptions): Promise<AsyncSolver<FieldOf<A>>> {
+  return new AsyncSolver((await callInWorker("../index.js", "solver", [A, options])) as Solver<FieldOf<A>>);
+}
