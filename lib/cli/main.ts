@@ -3,8 +3,8 @@ import { createRequire } from "node:module";
 import { Command, CommanderError } from "commander";
 import { KrylovError } from "../errors.js";
 import { addDemo } from "./demo.js";
-import { addSolve } from "./solve.js";
 import { addRestore } from "./restore.js";
+import { addSolve } from "./solve.js";
 
 const BAD_INPUT = 2;
 const { version, description } = createRequire(import.meta.url)("../../package.json");

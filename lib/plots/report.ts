@@ -26,8 +26,13 @@ const text = (name: string, content: unknown): string => tag(name, {}, escaped(c
 const short = (value: number): string => Number(value).toExponential(2);
 
 function table(header: string[], rows: unknown[][]): string {
-  const line = (cell: string, cells: unknown[]): string => tag("tr", {}, cells.map((content) => text(cell, content)).join(""));
-  return tag("div", {}, tag("table", {}, [line("th", header), ...rows.map((row) => line("td", row))].join("\n")));
+  const line = (cell: string, cells: unknown[]): string =>
+    tag("tr", {}, cells.map((content) => text(cell, content)).join(""));
+  return tag(
+    "div",
+    {},
+    tag("table", {}, [line("th", header), ...rows.map((row) => line("td", row))].join("\n")),
+  );
 }
 
 function analysisSection(analysis: ErrorAnalysis): string[] {
@@ -40,8 +45,14 @@ function analysisSection(analysis: ErrorAnalysis): string[] {
     "loss of orthogonality": analysis.orthogonalityLoss,
     "defect of the Arnoldi relation": analysis.arnoldiDefect,
   });
-  const rows = figures.flatMap(([name, figure]) => (figure ? [[name, short(figure.value), figure.kind]] : []));
-  return [text("h2", "Error analysis"), text("p", analysis.summary), table(["quantity", "value", "kind"], rows)];
+  const rows = figures.flatMap(([name, figure]) =>
+    figure ? [[name, short(figure.value), figure.kind]] : [],
+  );
+  return [
+    text("h2", "Error analysis"),
+    text("p", analysis.summary),
+    table(["quantity", "value", "kind"], rows),
+  ];
 }
 
 function ritzSection(A: SparseMatrix<Field>): string[] {
@@ -61,13 +72,29 @@ function ritzSection(A: SparseMatrix<Field>): string[] {
  * A self-contained page on one solve of A or several: convergence, the plans tried, the pattern, Ritz
  * values, and the first result's `errorAnalysis` if it has one.
  */
-export function htmlReport(A: MatrixLike, given: ReportedResult | readonly ReportedResult[], options?: PlotOptions): string {
+export function htmlReport(
+  A: MatrixLike,
+  given: ReportedResult | readonly ReportedResult[],
+  options?: PlotOptions,
+): string {
   const { title } = readOptions({ title: withDefault("krylov report", string) }, options, "htmlReport");
   const [matrix, results] = [toSparse(A, "A"), [given].flat()];
-  if (results.length === 0 || !results.every(isObject)) throw invalid("results", "a solver's result, or an array of them", given);
+  if (results.length === 0 || !results.every(isObject))
+    throw invalid("results", "a solver's result, or an array of them", given);
   const [{ converged, message, attempts = [], errorAnalysis }] = results;
-  const rows = results.map((result) => [result.method, result.preconditioner, result.status, result.iterations, short(result.relativeResidual), Number(result.seconds).toPrecision(3)]);
-  const plans = attempts.map(({ method, preconditioner, reason, outcome }) => [`${method}, ${preconditioner}`, reason, outcome]);
+  const rows = results.map((result) => [
+    result.method,
+    result.preconditioner,
+    result.status,
+    result.iterations,
+    short(result.relativeResidual),
+    Number(result.seconds).toPrecision(3),
+  ]);
+  const plans = attempts.map(({ method, preconditioner, reason, outcome }) => [
+    `${method}, ${preconditioner}`,
+    reason,
+    outcome,
+  ]);
   const body = [
     text("h1", title),
     tag("p", { class: converged ? "good" : "bad" }, escaped(message)),

@@ -2,7 +2,15 @@
 import { promised } from "./promised.js";
 
 export type * from "../index.js";
-export { AbortError, ComplexArray, DenseMatrix, KrylovError, QuaternionArray, SparseMatrix } from "../index.js";
+export {
+  AbortError,
+  ComplexArray,
+  DenseMatrix,
+  KrylovError,
+  QuaternionArray,
+  SparseMatrix,
+} from "../index.js";
+export { type AsyncSolver, solver } from "./solver.js";
 
 export const amg = promised("amg");
 export const approximateMinimumDegree = promised("approximateMinimumDegree");

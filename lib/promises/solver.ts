@@ -17,9 +17,16 @@ export class AsyncSolver<F extends Field = "real"> {
     this.latest = built;
   }
 
-  solve<B extends VectorLike>(b: B, options?: PerSolveOptions): Promise<SolveResult<Wider<F, FieldOf<B>>> & Partial<Attempts>>;
+  solve<B extends VectorLike>(
+    b: B,
+    options?: PerSolveOptions,
+  ): Promise<SolveResult<Wider<F, FieldOf<B>>> & Partial<Attempts>>;
   async solve(b: unknown, options?: unknown): Promise<SolveResult> {
-    const [result, after] = (await callInWorker("./solve-with.js", "solveWith", [this.latest, b, options])) as [SolveResult, Solver<F>];
+    const [result, after] = (await callInWorker("./solve-with.js", "solveWith", [
+      this.latest,
+      b,
+      options,
+    ])) as [SolveResult, Solver<F>];
     // The worker's copy shares our native objects, and has any stronger plan that the solve moved to.
     this.latest.dispose();
     this.latest = after;
@@ -38,6 +45,9 @@ export class AsyncSolver<F extends Field = "real"> {
 }
 
 /** Does the set-up of `solve` once, for many right-hand sides. */
-export async function solver<A extends OperatorLike>(A: A, options?: SolverOptions & SolveOptions): Promise<AsyncSolver<FieldOf<A>>> {
+export async function solver<A extends OperatorLike>(
+  A: A,
+  options?: SolverOptions & SolveOptions,
+): Promise<AsyncSolver<FieldOf<A>>> {
   return new AsyncSolver((await callInWorker("../index.js", "solver", [A, options])) as Solver<FieldOf<A>>);
 }
