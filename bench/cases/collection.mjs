@@ -5,7 +5,7 @@ import { fastest, measure, peerPath, versions } from "../support/contestants.mjs
 import { requireRight, table, target } from "../support/report.mjs";
 import { saveSystem } from "../support/system.mjs";
 
-const REPEATS = 15;
+const REPEATS = 101;
 const SINGULAR = ["bcspwr10"];
 
 if (!process.env.KRYLOV_DATA) {

@@ -16,10 +16,9 @@ export interface Analysis {
   /** The entries of L, and the flops of a Cholesky factorisation with that pattern. LU takes twice both. */
   readonly entries: number;
   readonly operations: number;
+  /** The work space of a multifrontal factorisation, or 0 if there can be none. */
+  readonly frontEntries: number;
 }
-
-/** COLAMD's prediction covers every choice of pivots, and is typically this many times too high. */
-const COLAMD_EXCESS = 4;
 
 function scalingFor(A: Entries, kind: FactorKind): Scaling {
   if (kind === "cholesky" || kind === "ldl") return "symmetric";
@@ -42,8 +41,8 @@ export function withStrongDiagonal(scope: Scope, A: Entries): { transform: Handl
   return { transform, pattern: scope.own(orderings.transform(A.handle, transform)) };
 }
 
-export function denseFill(order: number): Pick<Analysis, "entries" | "operations"> {
-  return { entries: (order * (order + 1)) / 2, operations: order ** 3 / 3 };
+export function denseFill(order: number): Pick<Analysis, "entries" | "operations" | "frontEntries"> {
+  return { entries: (order * (order + 1)) / 2, operations: order ** 3 / 3, frontEntries: 0 };
 }
 
 export function analyseDense(scope: Scope, A: Entries, kind: FactorKind): Analysis {
@@ -61,19 +60,27 @@ export function analyseSparse(scope: Scope, A: Entries, kind: FactorKind, orderi
   if (kind === "qr") return by("colamd");
   if (ordering !== "auto") return by(ordering);
   const symmetric = by("amd");
-  const heavy = symmetric.operations > 200 * A.nonzeros;
+  const heavy = symmetric.operations > 2000 * A.nonzeros;
   if (kind !== "lu" || !heavy || orderings.patternSymmetry(pattern) >= 0.5) return symmetric;
   const columns = by("colamd");
-  return columns.operations < COLAMD_EXCESS * symmetric.operations ? columns : symmetric;
+  // Its prediction is several times too high, and the LU that it needs is about as many times slower.
+  return columns.operations < symmetric.operations ? columns : symmetric;
+}
+
+/** Eigen's LDL is as quick as fronts are while the columns of the factor are very short. */
+export function usesFronts({
+  kind,
+  entries,
+  operations,
+  frontEntries,
+}: Omit<Analysis, "transform">): boolean {
+  return frontEntries > 0 && (kind === "lu" || operations > 8 * entries);
 }
 
 /** About the most memory that the factorisation holds at once. */
-export function factorBytes(
-  A: Entries,
-  { kind, dense, entries }: Pick<Analysis, "kind" | "dense" | "entries">,
-): number {
+export function factorBytes(A: Entries, { kind, dense, entries, frontEntries }: Analysis): number {
   const scalar = 8 * PARTS[A.field];
   if (dense) return scalar * A.rows * A.cols;
-  const [factors, vectors] = kind === "cholesky" || kind === "ldl" ? [1, 8] : [2.4, 32];
-  return (scalar + 4) * (factors * entries + 3 * A.nonzeros + vectors * A.rows);
+  const [factors, vectors] = kind === "cholesky" || kind === "ldl" ? [1, 8] : [2, 32];
+  return (scalar + 4) * (factors * entries + 3 * A.nonzeros + vectors * A.rows) + scalar * frontEntries;
 }

@@ -18,6 +18,8 @@ interface Direct {
   dense(kind: FactorKind, A: Handle, transform: Handle): Factored;
   /** "cholesky" is "ldl" here. `entries` is the predicted size of L. */
   sparse(kind: FactorKind, A: Handle, transform: Handle, entries: number, pivotThreshold: number): Factored;
+  /** A quicker "lu" or "ldl" in a transform's fronts, whose pivots can be too small for it to be stable. */
+  frontal(A: Handle, transform: Handle, hermitian: boolean): Factored;
   /** The column-major factors of A, from the `inverse` of a dense "cholesky" or "ldl". */
   hermitianFactors(
     inverse: Handle,

@@ -40,12 +40,15 @@ interface Orderings {
   match(A: Handle): Handle;
   /** Reverse Cuthill-McKee; quicker if the pattern may be taken to be `symmetric`. */
   narrow(B: Handle, first: Handle, symmetric: boolean): Handle;
-  /** With the entries and flops of the Cholesky factor of B + Bᵀ, or of BᵀB for "colamd". */
+  /**
+   * With the entries and flops of the Cholesky factor of B + Bᵀ, or of BᵀB for "colamd". The former's
+   * transform has fronts, which need `frontEntries` of work space; that is 0 if it has none.
+   */
   eliminate(
     B: Handle,
     first: Handle,
     method: "amd" | "colamd" | "rcm" | "natural",
-  ): { transform: Handle; entries: number; operations: number };
+  ): { transform: Handle; entries: number; operations: number; frontEntries: number };
 
   arrays(transform: Handle): {
     rowOrder: Int32Array;

@@ -31,6 +31,9 @@ static const Area area("direct", [](Exports& exports) {
     });
     return toRecord(found, *transform);
   });
+  exports.add("frontal", [](Shared<Sparse> A, Shared<Transform> transform, bool hermitian) {
+    return toRecord(multifrontal(*A, *transform, hermitian), *transform);
+  });
   exports.add("hermitianFactors", [](Shared<Operator> inverse, Shared<Transform> transform) {
     HermitianFactors found = hermitianFactors(*inverse, *transform);
     return Record("L", std::move(found.L), "D", std::move(found.D), "order", std::move(found.order));

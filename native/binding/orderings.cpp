@@ -9,11 +9,14 @@
 namespace krylov {
 namespace {
 
-Elimination eliminateBy(const Pattern& B, const std::string& method) {
-  if (method == "colamd") return eliminateColumns(B, columnMinimumDegree(B));
+std::pair<Elimination, Shared<Fronts>> eliminateBy(const Pattern& B, const std::string& method) {
+  if (method == "colamd") return {eliminateColumns(B, columnMinimumDegree(B)), nullptr};
   const Shared<Pattern> graph = symmetrized(B);
-  if (method == "amd") return eliminate(*graph, minimumDegree(*graph));
-  return eliminate(*graph, method == "rcm" ? reverseCuthillMcKee(*graph) : naturalOrder(B.rows));
+  Elimination found = eliminate(*graph, method == "amd"   ? minimumDegree(*graph)
+                                        : method == "rcm" ? reverseCuthillMcKee(*graph)
+                                                          : naturalOrder(B.rows));
+  auto fronts = found.entries > kMostEntries ? nullptr : std::make_shared<Fronts>(*graph, found);
+  return {std::move(found), std::move(fronts)};
 }
 
 }  // namespace
@@ -48,9 +51,10 @@ static const Area area("orderings", [](Exports& exports) {
   });
   exports.add("match", [](Shared<Sparse> A) { return matched(*A); });
   exports.add("eliminate", [](Shared<Sparse> B, Shared<Transform> first, const std::string& method) {
-    const Elimination found = eliminateBy(B->pattern(), method);
-    return Record("transform", reordered(*first, found.order), "entries", found.entries, "operations",
-                  found.operations);
+    const auto [found, fronts] = eliminateBy(B->pattern(), method);
+    return Record("transform", reordered(*first, found.order, fronts), "entries", found.entries, "operations",
+                  found.operations, "frontEntries",
+                  fronts ? fronts->largest * fronts->largest + fronts->waiting : 0);
   });
   exports.add("narrow", [](Shared<Sparse> B, Shared<Transform> first, bool symmetric) {
     const Pattern& pattern = B->pattern();

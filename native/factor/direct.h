@@ -29,6 +29,9 @@ Factored sparseLu(const Csr<T>& B, double entries, double threshold);
 template <class T>
 Factored sparseLdl(const Csr<T>& B);
 
+/** LU, or L D Lᴴ, within the transform's fronts. It is fast, but exchanges rows only within a front. */
+Factored multifrontal(const Sparse& A, const Transform& transform, bool hermitian);
+
 /** B has at least as many rows as columns, here and in denseQr. */
 template <class T>
 Factored sparseQr(const Csr<T>& B);

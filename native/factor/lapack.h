@@ -2,7 +2,7 @@
 
 #include "kernels/scalar.h"
 
-// The LAPACK routines that the dense factorisations call. Fortran takes every argument by reference,
+// The LAPACK and BLAS routines that the factorisations call. Fortran takes every argument by reference,
 // and then the length of each string.
 namespace krylov::lapack {
 
@@ -22,6 +22,10 @@ struct Signatures {
   using Geqrt = void(In m, In n, In nb, T* a, In lda, T* t, In ldt, T* work, int& info);
   using Gemqrt = void(Letter side, Letter trans, In m, In n, In k, In nb, const T* v, In ldv, const T* t,
                       In ldt, T* c, In ldc, T* work, int& info, size_t, size_t);
+  using Trsm = void(Letter side, Letter uplo, Letter trans, Letter diag, In m, In n, const T& alpha,
+                    const T* a, In lda, T* b, In ldb, size_t, size_t, size_t, size_t);
+  using Gemm = void(Letter transa, Letter transb, In m, In n, In k, const T& alpha, const T* a, In lda,
+                    const T* b, In ldb, const T& beta, T* c, In ldc, size_t, size_t);
   using Trsv = void(Letter uplo, Letter trans, Letter diag, In n, const T* a, In lda, T* x, In incx, size_t,
                     size_t, size_t);
 };
@@ -43,6 +47,10 @@ D::Geqrt dgeqrt_;
 Z::Geqrt zgeqrt_;
 D::Gemqrt dgemqrt_;
 Z::Gemqrt zgemqrt_;
+D::Trsm dtrsm_;
+Z::Trsm ztrsm_;
+D::Gemm dgemm_;
+Z::Gemm zgemm_;
 D::Trsv dtrsv_;
 Z::Trsv ztrsv_;
 void dlacn2_(In n, double* v, double* x, int* signs, double& estimate, int& request, int* state);

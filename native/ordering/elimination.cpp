@@ -62,13 +62,13 @@ Elimination eliminate(const Pattern& graph, const Buffer<Index>& given) {
     sets[j] = parent[j];
   }
 
-  Elimination result{std::move(order)};
+  double entries = 0, operations = 0;
   for (Index j = 0; j < n; j++) {
     if (parent[j] < n) count[parent[j]] += count[j];
-    result.entries += count[j];
-    result.operations += double(count[j]) * count[j];
+    entries += count[j];
+    operations += double(count[j]) * count[j];
   }
-  return result;
+  return {std::move(order), std::move(parent), std::move(count), entries, operations};
 }
 
 // A row of A is a clique of AᵀA. A star from its earliest column fills in to the same thing.

@@ -7,6 +7,8 @@ namespace krylov {
 /** An order of elimination, with the size of the Cholesky factor that it leads to. */
 struct Elimination {
   Buffer<Index> order;
+  /** For each step, its parent in the elimination tree and the entries of its column. */
+  Buffer<Index> parent, count;
   /** The factor's entries, and the sum of the squares of its column counts. */
   double entries = 0, operations = 0;
 };

@@ -22,20 +22,27 @@ Shared<Pattern> transposed(const Pattern& A) {
 
 Shared<Pattern> unionWithDiagonal(const Pattern& A, const Pattern& B) {
   expect(A.rows == A.cols && B.rows == A.rows && B.cols == A.cols, "square patterns of one size");
-  constexpr Index kEnd = std::numeric_limits<Index>::max();
-  return patternFromRows(A.rows, A.cols, [&](Index i, const auto& put) {
-    const auto first = rowOf(A, i), second = rowOf(B, i);
-    Index diagonal = i;
-    for (size_t p = 0, q = 0;;) {
-      const Index a = p < first.size() ? first[p] : kEnd, b = q < second.size() ? second[q] : kEnd;
-      const Index least = std::min({a, b, diagonal});
-      if (least == kEnd) return;
-      put(least);
-      p += a == least;
-      q += b == least;
-      if (diagonal == least) diagonal = kEnd;
+  Buffer<Index> pointers(A.rows + 1, 0), merged(A.entries() + B.entries() + A.rows);
+  Index* end = merged.data();
+  for (Index i = 0; i < Index(A.rows); i++) {
+    Index* begin = end;
+    end = std::ranges::set_union(rowOf(A, i), rowOf(B, i), begin).out;
+    if (Index* diagonal = std::lower_bound(begin, end, i); diagonal == end || *diagonal != i) {
+      std::copy_backward(diagonal, end, end + 1);
+      *diagonal = i;
+      end++;
     }
-  });
+    pointers[i + 1] = Index(end - begin);
+  }
+  Buffer<Index> columns(merged.span().first(accumulatePointers(pointers)));
+  return std::make_shared<Pattern>(A.cols, std::move(pointers), std::move(columns));
+}
+
+Shared<Pattern> symmetrized(const Pattern& A) {
+  const Shared<Pattern> mirror = transposed(A);
+  bool complete = A.rows == A.cols && samePattern(A, *mirror);
+  for (size_t i = 0; complete && i < A.rows; i++) complete = A.find(i, i) >= 0;
+  return complete ? mirror : unionWithDiagonal(A, *mirror);
 }
 
 Buffer<Index> naturalOrder(size_t size) {

@@ -34,7 +34,7 @@ Shared<Pattern> transposed(const Pattern& A);
 Shared<Pattern> unionWithDiagonal(const Pattern& A, const Pattern& B);
 
 /** The pattern of A + Aᵀ + I, which is A's undirected graph. */
-inline Shared<Pattern> symmetrized(const Pattern& A) { return unionWithDiagonal(A, *transposed(A)); }
+Shared<Pattern> symmetrized(const Pattern& A);
 
 /** 0, 1, …, size − 1. */
 Buffer<Index> naturalOrder(size_t size);

@@ -87,7 +87,7 @@ Csr<T> transformedCsr(const Csr<T>& A, const Transform& transform) {
       for (Index k = from.pointers[order[i]]; k < from.pointers[order[i] + 1]; k++) {
         keys.push_back(uint64_t(position[from.columns[k]]) << 32 | k);
       }
-      std::sort(keys.begin(), keys.end());
+      if (!std::ranges::is_sorted(keys)) std::ranges::sort(keys);
       const double rowScale = transform.rowScale[order[i]];
       Index slot = pointers[i];
       for (const uint64_t key : keys) {
@@ -102,9 +102,10 @@ Csr<T> transformedCsr(const Csr<T>& A, const Transform& transform) {
 
 }  // namespace
 
-Shared<Transform> reordered(const Transform& first, const Buffer<Index>& order) {
+Shared<Transform> reordered(const Transform& first, const Buffer<Index>& order, Shared<Fronts> fronts) {
   expect(order.size() == first.colOrder.size(), "an order of the columns");
   auto result = std::make_shared<Transform>(first);
+  result->fronts = std::move(fronts);
   const bool square = order.size() == first.rowOrder.size();
   for (size_t k = 0; k < order.size(); k++) {
     result->colOrder[k] = first.colOrder[order[k]];

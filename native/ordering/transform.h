@@ -1,7 +1,7 @@
 #pragma once
 
 #include "kernels/sparse.h"
-#include "ordering/graph.h"
+#include "ordering/fronts.h"
 
 namespace krylov {
 
@@ -18,10 +18,13 @@ struct Transform final : Object {
         rowOrder(other.rowOrder.span()),
         colOrder(other.colOrder.span()),
         rowScale(other.rowScale.span()),
-        colScale(other.colScale.span()) {}
+        colScale(other.colScale.span()),
+        fronts(other.fronts) {}
 
   Buffer<Index> rowOrder, colOrder;
   Buffer<double> rowScale, colScale;
+  /** Those of B + Bᵀ, if the order is one of elimination. */
+  Shared<Fronts> fronts;
 
   size_t bytes() const override { return 3 * (rowOrder.bytes() + colOrder.bytes()); }
   void expectFits(const Operator& A) const {
@@ -30,7 +33,8 @@ struct Transform final : Object {
 };
 
 /** `first`, and then the columns put in this order; the rows too if there are as many. */
-Shared<Transform> reordered(const Transform& first, const Buffer<Index>& order);
+Shared<Transform> reordered(const Transform& first, const Buffer<Index>& order,
+                            Shared<Fronts> fronts = nullptr);
 
 /** B. */
 Shared<Sparse> transformed(const Sparse& A, const Transform& transform);
