@@ -1,7 +1,8 @@
 import type { ErrorAnalysis, Figure } from "../core/error-analysis.js";
-import type { SolveResult } from "../core/result.js";
 import type { Matrix } from "../matrix/matrix.js";
 import { PARTS, pack, type Vector } from "../matrix/vectors.js";
+import type { ReportedResult } from "../plots/report.js";
+import { coloured } from "./output.js";
 
 const SOURCES: Record<ErrorAnalysis["sigmaMin"]["source"], string> = {
   caller: "--sigma-min",
@@ -10,7 +11,7 @@ const SOURCES: Record<ErrorAnalysis["sigmaMin"]["source"], string> = {
   iteration: "the iteration",
 };
 
-const count = (n: number): string => n.toLocaleString("en-US");
+export const count = (n: number): string => n.toLocaleString("en-US");
 
 export function describeMatrix(A: Matrix): string {
   return `${count(A.rows)} × ${count(A.cols)}, ${A.field}, ${"nonzeros" in A ? `${count(A.nonzeros)} entries` : "dense"}`;
@@ -47,7 +48,7 @@ function printAnalysis(analysis: ErrorAnalysis): void {
   console.log(`\n${analysis.summary.replaceAll(". ", ".\n").replace("sigmaMin", "--sigma-min")}`);
 }
 
-export function printResult(result: SolveResult, error: number | undefined): void {
+export function printResult(result: ReportedResult, error: number | undefined): void {
   printRows({
     method: result.method,
     preconditioner: result.preconditioner,
@@ -57,6 +58,9 @@ export function printResult(result: SolveResult, error: number | undefined): voi
     "relative error": error?.toExponential(2),
     time: `${result.seconds.toPrecision(3)} s`,
   });
-  console.log(`\n${result.message}`);
+  for (const { method, preconditioner, reason, outcome } of result.attempts ?? []) {
+    console.log(`\n${method}, ${preconditioner}: ${reason} ${outcome}`);
+  }
+  console.log(`\n${coloured(result.message, result.converged)}`);
   if (result.errorAnalysis) printAnalysis(result.errorAnalysis);
 }

@@ -4,14 +4,22 @@ import { GramSchmidt } from "./gram-schmidt.js";
 import { Householder } from "./householder.js";
 import type { LinearMap } from "./linear-map.js";
 import type { Settings } from "./options.js";
+import { isLarge, LONGEST_FAST_CYCLE } from "./precision.js";
+import { SStep } from "./s-step.js";
 import type { Space, Vec } from "./space.js";
 
 export interface ArnoldiSettings extends Pick<Settings, "restart" | "orthogonalization"> {
   /** Makes each vector orthogonal to only this many before it. The columns of H̄ then lack their zero tops. */
   readonly window?: number;
+  /** A is fixed and its products are cheap, so a basis may take several before it is asked for their columns. */
+  readonly mayRunAhead?: boolean;
 }
 
-export function makeBasis(space: Space, { orthogonalization, window = Infinity }: ArnoldiSettings): Basis {
+export function makeBasis(space: Space, settings: ArnoldiSettings): Basis {
+  const { orthogonalization, window = Infinity, restart, mayRunAhead } = settings;
+  if (mayRunAhead && orthogonalization === "auto" && isLarge(space) && restart <= LONGEST_FAST_CYCLE) {
+    return new SStep(space, restart);
+  }
   if (orthogonalization !== "householder") return new GramSchmidt(space, orthogonalization, window);
   if (window === Infinity) return new Householder(space);
   throw invalid("orthogonalization", "a form of Gram-Schmidt in a method with a window", orthogonalization);

@@ -14,14 +14,14 @@ import type { Measured, Space, Vec } from "./space.js";
  * dividing by its norm would cost another pass over memory.
  */
 export class GramSchmidt implements Basis {
-  private directions: Direction[] = [];
+  protected directions: Direction[] = [];
   /** The last `window` of the directions, against which a new one is made orthogonal. */
-  private stored: Vec[] = [];
-  private lengths: number[] = [];
+  protected stored: Vec[] = [];
+  protected lengths: number[] = [];
   private readonly modified: boolean;
 
   constructor(
-    private readonly space: Space,
+    protected readonly space: Space,
     private readonly variant: Orthogonalization,
     private readonly window = Infinity,
   ) {

@@ -27,6 +27,12 @@ export abstract class LinearMap {
     return y.space.dots(against, y);
   }
 
+  /** y = c[0] A x + Σ terms[k] c[k + 1], with interleaved coefficients; in one pass where that can be done. */
+  applyAndCombine(x: Vec, y: Vec, terms: readonly Vec[], c: readonly number[]): void {
+    this.apply(x, y);
+    y.space.combine(y, [y, ...terms], c);
+  }
+
   /** r = b − A x. Returns ‖r‖. */
   residual(b: Vec, x: Vec, r: Vec): number {
     this.apply(x, r);
@@ -68,6 +74,10 @@ export class NativeMap extends LinearMap {
     return y.space.applyAndDots(this.handle, x, y, against);
   }
 
+  override applyAndCombine(x: Vec, y: Vec, terms: readonly Vec[], c: readonly number[]): void {
+    y.space.applyAndCombine(this.handle, x, y, terms, c);
+  }
+
   override residual(b: Vec, x: Vec, r: Vec): number {
     return r.space.residual(this.handle, b, x, r);
   }
@@ -106,6 +116,12 @@ class ProductMap extends LinearMap {
     between.space.recycle(between);
     return measured;
   }
+
+  override applyAndCombine(x: Vec, y: Vec, terms: readonly Vec[], c: readonly number[]): void {
+    const between = this.inner.times(x);
+    this.outer.applyAndCombine(between, y, terms, c);
+    between.space.recycle(between);
+  }
 }
 
 /** left × A × right, where a missing side is the identity. */
@@ -140,6 +156,11 @@ export class Rescaled extends LinearMap {
   override applyAndDots(x: Vec, y: Vec, against: readonly Vec[]): Measured {
     const plain = this.gain > 0 && this.factor === 1;
     return plain ? this.unscaled.applyAndDots(x, y, against) : super.applyAndDots(x, y, against);
+  }
+
+  override applyAndCombine(x: Vec, y: Vec, terms: readonly Vec[], c: readonly number[]): void {
+    if (this.gain > 0 && this.factor === 1) this.unscaled.applyAndCombine(x, y, terms, c);
+    else super.applyAndCombine(x, y, terms, c);
   }
 
   private rescale(x: Vec, y: Vec): void {

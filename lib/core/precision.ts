@@ -1,13 +1,19 @@
 import type { Method } from "./method.js";
 import type { Settings } from "./options.js";
 import type { Sides } from "./preconditioner.js";
+import type { Space } from "./space.js";
 import type { LinearSystem } from "./system.js";
 
 /** The most that one cycle in single precision is asked to reduce the residual by. */
 export const SINGLE_REDUCTION = 1e-5;
 
-/** A basis of vectors larger than this no longer fits a cache, and halving its bytes halves the time. */
-const LARGE_VECTOR_BYTES = 2 ** 20;
+/** A longer cycle asks for more accuracy than the shortcuts have. */
+export const LONGEST_FAST_CYCLE = 100;
+
+/** Whether a basis no longer fits a cache, so that the time follows the bytes that are read. */
+export function isLarge({ dimension, parts }: Space): boolean {
+  return 8 * dimension * parts > 2 ** 20;
+}
 
 /** Whether a method's cycles should begin in single precision. */
 export function startsInSingle(
@@ -20,9 +26,8 @@ export function startsInSingle(
   if (settings.precision === "double" || space.field === "quaternion" || !method.restarts) return false;
   if (settings.precision === "auto") {
     const native = [A.map, sides.left, sides.right].every((map) => map?.native ?? true);
-    const large = 8 * space.dimension * space.parts > LARGE_VECTOR_BYTES;
-    // A long cycle asks for more accuracy than single precision has, and would be cut short.
-    if (!native || !large || settings.restart > 100 || settings.orthogonalization !== "auto") return false;
+    const suits = settings.restart <= LONGEST_FAST_CYCLE && settings.orthogonalization === "auto";
+    if (!native || !isLarge(space) || !suits) return false;
   }
   return Math.abs(Math.log2(A.normBound?.() ?? 1)) < 60;
 }

@@ -257,6 +257,28 @@ export class Space {
     return this.measured(vectors.applyAndDots(A, x.id, y.id, ids, against.length, numbers), against.length);
   }
 
+  /** y = c[0] A x + Σ terms[k] c[k + 1] for a native operator, in one pass. */
+  applyAndCombine(A: Handle, x: Vec, y: Vec, terms: readonly Vec[], c: readonly number[]): void {
+    stage(terms, [y]);
+    numbers.set(c);
+    vectors.applyAndCombine(A, x.id, y.id, ids, terms.length, numbers);
+  }
+
+  /** For each of `list` from `first` on, its inner products with those up to itself; all in one pass. */
+  gram(list: readonly Vec[], first: number): number[][] {
+    stage(list);
+    const products = this.totals(vectors.gram(ids, list.length, first));
+    const stride = list.length * this.parts;
+    return list
+      .slice(first)
+      .map((_, k) => [...products.subarray(k * stride, k * stride + (first + k + 1) * this.parts)]);
+  }
+
+  /** Sums that a kernel took over the entries held here, as sums over the whole space. */
+  protected totals(sums: Float64Array): Float64Array {
+    return sums;
+  }
+
   /** r = b − A x for a native operator. Returns ‖r‖. */
   residual(A: Handle, b: Vec, x: Vec, r: Vec): number {
     return this.measured(vectors.residual(A, b.id, x.id, r.id), 0).norm;

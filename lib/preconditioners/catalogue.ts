@@ -20,7 +20,7 @@ export const PRECONDITIONERS: Readonly<Record<string, (A: SparseMatrix<Field>) =
   ldl,
 };
 
-const preconditionerName = oneOf(["none", ...Object.keys(PRECONDITIONERS)]);
+export const preconditionerName = oneOf(["none", ...Object.keys(PRECONDITIONERS)]);
 
 /** Builds the preconditioner of that name, or nothing for "none". An operator has no `entries`. */
 export function buildNamed(

@@ -29,7 +29,7 @@ export const GMRES: Method = {
   takesQuaternions: true,
   restarts: true,
   start({ space, A, monitor, inspect }, settings) {
-    const arnoldi = new Arnoldi(space, A, settings);
+    const arnoldi = new Arnoldi(space, A, { ...settings, mayRunAhead: A.native });
     return (residual) => {
       const correction = gmresCycle(arnoldi, residual, monitor);
       inspect?.({ arnoldi, correction, galerkin: false });

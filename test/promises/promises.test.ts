@@ -143,3 +143,34 @@ test("an idle pool lets the process end", () => {
   const script = 'import { solve } from "krylov/promises"; console.log((await solve([[2]], [4])).x[0])';
   expect(runScript(script)).toBeCloseTo(2, 12);
 });
+
+test("factors, multigrid and solvers pass between threads", async () => {
+  const [A, b] = [grid(), ones(256)];
+  expect(residualOf(A, (await promises.lu(A)).solve(b), b)).toBeLessThan(1e-12);
+  expect((await gmres(A, b, { preconditioner: await promises.amg(A) })).converged).toBe(true);
+  for (const operator of [A, async (x) => A.multiply(x)]) {
+    const solver = await promises.solver(operator);
+    for (const { x } of [...(await Promise.all([solver.solve(b), solver.solve(b)])), await solver.solve(b)]) {
+      expect(residualOf(A, x, b)).toBeLessThanOrEqual(1e-8);
+    }
+    solver.dispose();
+    expect((await failure(solver.solve(b))).code).toBe("disposed");
+  }
+});
+
+test("an abort does not wait for a factorisation", async () => {
+  const { A } = convectionDiffusion3d(24);
+  await gmres(T, t);
+  const finished = promises.lu(A).then(() => "finished");
+  const aborted = failure(
+    promises.solve(A, ones(A.rows), { preconditioner: "lu", signal: AbortSignal.timeout(20) }),
+  );
+  expect(await Promise.race([finished, aborted])).toBeInstanceOf(AbortError);
+  await finished;
+});
+
+test("a callback may return an operator", async () => {
+  const F = async (x) => x.map((value) => value ** 3 - 8);
+  const jacobian = async (x) => (v) => v.map((value, i) => 3 * x[i] ** 2 * value);
+  expectClose((await promises.newtonGmres(F, [1, 3], { jacobian })).x, [2, 2]);
+});

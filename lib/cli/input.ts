@@ -1,0 +1,33 @@
+import { KrylovError } from "../errors.js";
+import type { ReadOptions } from "../io/contents.js";
+import { readSystem } from "../io/read.js";
+import { DenseMatrix } from "../matrix/dense.js";
+import type { Matrix } from "../matrix/matrix.js";
+import type { Field, Vector } from "../matrix/vectors.js";
+
+export interface Input {
+  A: Matrix;
+  b: Vector | DenseMatrix<Field>;
+  /** Where b came from, in words. */
+  origin: string;
+  /** The solution, when b was made from it. */
+  exact: Float64Array | undefined;
+}
+
+/** A file of right-hand sides or starts: a vector, whether saved as a row or a column, or a matrix of several. */
+export function readColumns(path: string, rows: number): Vector | DenseMatrix<Field> {
+  const { A, b } = readSystem(path);
+  if (b) return b;
+  const columns = DenseMatrix.from(A);
+  return A.cols === 1 || (A.rows === 1 && rows !== 1) ? columns.values : columns;
+}
+
+export function readInput(path: string, rhs: string | undefined, reading: ReadOptions): Input {
+  if (path === "-" && rhs === "-")
+    throw new KrylovError("invalid-argument", "Only one of the matrix and --rhs can be standard input.");
+  const { A, b } = readSystem(path, reading);
+  if (rhs !== undefined) return { A, b: readColumns(rhs, A.rows), origin: rhs, exact: undefined };
+  if (b) return { A, b, origin: "from the matrix's file", exact: undefined };
+  const exact = new Float64Array(A.cols).fill(1);
+  return { A, b: A.multiply(exact), origin: "none given, so b = A·1 and x should be all ones", exact };
+}

@@ -1,0 +1,55 @@
+import { accessSync, constants, existsSync } from "node:fs";
+import { dirname } from "node:path";
+import type { Command } from "commander";
+import { accessError } from "../io/source.js";
+import { writeChunks } from "../io/target.js";
+import type { Matrix } from "../matrix/matrix.js";
+import { convergencePlot } from "../plots/charts.js";
+import { htmlReport, type ReportedResult } from "../plots/report.js";
+
+export interface PictureFlags {
+  plot?: string | undefined;
+  report?: string | undefined;
+}
+
+export function withPictures(command: Command): Command {
+  return command
+    .option("--plot <file.svg>", "draw the convergence")
+    .option(
+      "--report <file.html>",
+      "write a page with the convergence, pattern, Ritz values and error analysis",
+    );
+}
+
+/** Refuses a file that could not be written, before a long solve rather than after it. */
+export function requireWritable(...paths: (string | undefined)[]): void {
+  for (const path of paths) {
+    try {
+      if (path !== undefined && path !== "-")
+        accessSync(existsSync(path) ? path : dirname(path), constants.W_OK);
+    } catch (cause) {
+      throw accessError("write", path as string, cause);
+    }
+  }
+}
+
+export const writeText = (path: string, text: string): void => writeChunks(path, [Buffer.from(text)]);
+
+export function writePictures(
+  { plot, report }: PictureFlags,
+  title: string,
+  A: Matrix,
+  results: ReportedResult[],
+): void {
+  if (plot !== undefined) writeText(plot, convergencePlot(results, { title }));
+  if (report !== undefined) writeText(report, htmlReport(A, results, { title }));
+}
+
+/** Text in green or red, on a terminal that wants colour. */
+export function coloured(text: string, good: boolean): string {
+  const wanted = process.stdout.isTTY && !process.env.NO_COLOR && process.env.TERM !== "dumb";
+  return wanted ? `\x1b[${good ? 32 : 31}m${text}\x1b[0m` : text;
+}
+
+/** A file's name as it is safe to show on a terminal. */
+export const printable = (name: string): string => name.replace(/\p{Cc}/gu, "?");
