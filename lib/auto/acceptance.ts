@@ -72,7 +72,7 @@ export class Acceptance {
     const shortfall = this.weights && scaled > plain ? scaled : plain;
     this.meetsPlainTest ||= plain <= 1;
     // A large residual is no matter of rounding, even beside the huge x that a singular matrix gives.
-    if (shortfall > 1 && Math.max(weighted, system.relative(residualNorm)) < 1e-6) {
+    if (shortfall > 1 && Math.max(weighted, system.relative(residualNorm)) < 1e-4) {
       const floor = 4 * ROUNDOFF * ((system.A.normBound?.() ?? 0) * x.space.norm(x) + system.bNorm);
       this.atRoundingLevel ||= residualNorm * gain <= floor;
     }

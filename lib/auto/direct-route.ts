@@ -26,7 +26,7 @@ const REGULARISATION = 2 ** -30;
 
 /**
  * The complete factorisations that a matrix allows: a symmetric one if it may have one, then LU, and for
- * a singular matrix the LU of one near it. The fill is predicted only when it is asked for.
+ * a singular matrix the factors of one near it. The fill is predicted only when it is asked for.
  */
 export class DirectRoute {
   static {
@@ -71,15 +71,7 @@ export class DirectRoute {
     };
     if (this.regularised) {
       const reason = `${this.singularity} The factors of a matrix near it find a solution if there is one.`;
-      return {
-        ...costs,
-        method: "gmres",
-        restart: 15,
-        preconditioner: "lu",
-        reason,
-        steps: 4,
-        mostSteps: 30,
-      };
+      return { ...costs, method: "direct", preconditioner: analysis.kind, reason, steps: 3, mostSteps: 4 };
     }
     const size = analysis.dense
       ? "The matrix is small or full enough to be factorised as a dense one"
@@ -158,9 +150,10 @@ export class DirectRoute {
     if (!isSetback(error)) throw error;
     if (this.analysis) runtime.release(this.analysis.transform);
     this.analysis = undefined;
-    if (this.regularised || error.code === "out-of-memory" || error.code === "too-large") this.closed = true;
-    else if (error.code === "singular") this.regularise(error.message);
-    this.symmetric = false;
+    if (error.code === "out-of-memory" || error.code === "too-large") this.closed = true;
+    else if (error.code === "singular" && !this.regularised) this.regularise(error.message);
+    else if (this.symmetric) this.symmetric = false;
+    else this.closed = true;
   }
 
   private regularise(singularity: string): void {

@@ -150,7 +150,7 @@ export class Ladder {
     this.queue.length = 0;
     if (plan.method === "direct") {
       const reason = "Refinement was not enough, so the factors now precondition gmres.";
-      this.queue.push({ ...plan, method: "gmres", restart: 15, reason, setup: 0, steps: 30, mostSteps: 60 });
+      this.queue.push({ ...plan, method: "gmres", restart: 15, reason, setup: 0, steps: 30, mostSteps: 30 });
     }
     return factor;
   }

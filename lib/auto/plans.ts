@@ -152,8 +152,7 @@ export function plansForMatrix(matrix: Properties, constraints: Constraints): Pl
     zeroDiagonals > 0
       ? `The diagonal has ${zeroDiagonals} zeros`
       : "The matrix needs a stronger preconditioner";
-  // Dropping entries harms the factors of an indefinite matrix most, and zeros on the diagonal mark one.
-  const steps = (zeroDiagonals > 0 ? 5 : 1) * (60 + 2 * Math.cbrt(order));
+  const steps = 60 + 2 * Math.cbrt(order);
   add(
     "gmres",
     withFill(matrix, 1e-3, 15, "rcm"),

@@ -280,3 +280,18 @@ test("tiny random patterns are solved or refused, never wrong", () => {
   }
   expect(solved).toBeGreaterThan(150);
 });
+
+test.each(["real", "complex"])("large %s fronts, with row exchanges in them", (field) => {
+  const random = generator(13);
+  for (const [factorise, shape] of [
+    [lu, {}],
+    [lu, { diagonal: 0.3 }],
+    [cholesky, { hermitian: true, diagonal: 5 }],
+    [ldl, { hermitian: true, diagonal: 0.5 }],
+  ]) {
+    const [A, x] = [scattered(700, 700, field, random, shape), randomVector(700, field, random)];
+    const F = factorise(A);
+    expectClose(F.apply(times(A, x)), x, 1e-7);
+    expectClose(F.applyAdjoint(times(A, x, true)), x, 1e-7);
+  }
+});
