@@ -6,6 +6,7 @@ namespace {
 Index degree(const Pattern& graph, Index node) { return graph.pointers[node + 1] - graph.pointers[node]; }
 
 /** Appends the unseen nodes that `root` reaches to `queue`, breadth first. Returns its new end. */
+template <bool byDegree>
 size_t search(const Pattern& graph, Index root, Buffer<uint8_t>& seen, Buffer<Index>& queue, size_t end) {
   size_t head = end;
   queue[end++] = root;
@@ -20,7 +21,7 @@ size_t search(const Pattern& graph, Index root, Buffer<uint8_t>& seen, Buffer<In
       seen[node] = true;
       queue[end++] = node;
     }
-    if (end - first < 2) continue;
+    if (!byDegree || end - first < 2) continue;
     std::sort(queue.data() + first, queue.data() + end, [&](Index a, Index b) {
       return std::pair(degree(graph, a), a) < std::pair(degree(graph, b), b);
     });
@@ -38,10 +39,10 @@ Buffer<Index> reverseCuthillMcKee(const Pattern& graph) {
   for (Index start = 0; start < Index(graph.rows); start++) {
     // The node that a first search reaches last lies at the rim, and makes the levels narrow.
     if (!explored[start]) {
-      const Index rim = order[search(graph, start, explored, order, done) - 1];
-      done = search(graph, rim, seen, order, done);
+      const Index rim = order[search<false>(graph, start, explored, order, done) - 1];
+      done = search<true>(graph, rim, seen, order, done);
     }
-    if (!seen[start]) done = search(graph, start, seen, order, done);
+    if (!seen[start]) done = search<true>(graph, start, seen, order, done);
   }
   std::reverse(order.begin(), order.end());
   return order;

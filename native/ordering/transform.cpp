@@ -83,17 +83,23 @@ Csr<T> transformedCsr(const Csr<T>& A, const Transform& transform) {
         __builtin_prefetch(from.columns.data() + from.pointers[order[i + 8]]);
         __builtin_prefetch(A.values.data() + from.pointers[order[i + 8]]);
       }
+      if (i + 4 < end) {
+        for (const Index column : rowOf(from, order[i + 4])) __builtin_prefetch(&position[column]);
+      }
       keys.clear();
       for (Index k = from.pointers[order[i]]; k < from.pointers[order[i] + 1]; k++) {
         keys.push_back(uint64_t(position[from.columns[k]]) << 32 | k);
       }
-      if (!std::ranges::is_sorted(keys)) std::ranges::sort(keys);
+      // Counting the smaller keys places those of a short row without a branch to mispredict.
+      const bool counting = keys.size() <= 12;
+      if (!counting && !std::ranges::is_sorted(keys)) std::ranges::sort(keys);
       const double rowScale = transform.rowScale[order[i]];
-      Index slot = pointers[i];
-      for (const uint64_t key : keys) {
+      for (Index next = pointers[i]; const uint64_t key : keys) {
         const uint32_t k = uint32_t(key);
+        Index slot = counting ? pointers[i] : next++;
+        for (size_t m = 0; counting && m < keys.size(); m++) slot += keys[m] < key;
         columns[slot] = Index(key >> 32);
-        values[slot++] = A.values[k] * rowScale * (scaled ? transform.colScale[from.columns[k]] : 1.0);
+        values[slot] = A.values[k] * rowScale * (scaled ? transform.colScale[from.columns[k]] : 1.0);
       }
     }
   });
