@@ -70,7 +70,7 @@ export class DirectRoute {
       bytes: factorBytes(this.matrix, analysis) + 12 * vectorBytes(properties),
     };
     if (this.regularised) {
-      const reason = `${this.singularity} The factors of a matrix near it find a solution if there is one.`;
+      const reason = `${this.singularity} The factors of a matrix near it may still find a solution.`;
       return { ...costs, method: "direct", preconditioner: analysis.kind, reason, steps: 3, mostSteps: 4 };
     }
     const size = analysis.dense
