@@ -41,7 +41,7 @@ function load(): Record<string, unknown> {
   try {
     return existsSync(built) ? require(built) : require("node-gyp-build")(root);
   } catch (cause) {
-    const advice = 'Build it with "npm rebuild krylov", or with "npm run build" in a checkout.';
+    const advice = 'Build it with "npm rebuild krylov", or with "npm run setup" in a checkout.';
     const platform = `${process.platform}-${process.arch}`;
     throw new KrylovError("not-installed", `krylov's addon for ${platform} could not be loaded. ${advice}`, {
       cause,
