@@ -100,7 +100,8 @@ export function readOptions<T>(checks: Checks<T>, given: unknown, caller: string
     const advice = known.length > 0 ? `Did you mean "${nearest(name, known)}"?` : "It takes none.";
     throw new KrylovError("unknown-option", `${caller} has no option "${name}". ${advice}`);
   }
-  const settings = {} as T;
+  // A copy already has every key, which is much faster than adding them one by one.
+  const settings = { ...checks } as T;
   for (const name in checks) settings[name] = checks[name](options[name], name);
   return settings;
 }

@@ -52,8 +52,10 @@ const lists = {
   // For GCC alone: complex products without the library call that repairs infinities.
   compilerFlags: () => (linux && isGcc() ? ["-fcx-fortran-rules"] : []),
   // Without nodelete, a worker's exit would unload the addon under the threads of its pool.
-  linkFlags: () =>
-    linux ? ["-pthread", "-Wl,-z,nodelete", "-Wl,--exclude-libs,ALL", "-Wl,--gc-sections"] : [],
+  linkFlags: () => [
+    ...(linux ? ["-pthread", "-Wl,-z,nodelete", "-Wl,--exclude-libs,ALL", "-Wl,--gc-sections"] : []),
+    ...(linux && isStatic() ? ["-Wl,--wrap=getenv"] : []),
+  ],
   libraries: () => [findLibraries().openblas],
 };
 

@@ -36,8 +36,8 @@ export function readSolveOptions(
   options: unknown,
   caller: string,
 ): { settings: Settings; constraints: Constraints } {
-  const { method, memoryLimit, ...settings } = readOptions(CHECKS, options, caller);
-  const { side, orthogonalization, precision, preconditioner } = settings;
+  const settings = readOptions(CHECKS, options, caller);
+  const { side, orthogonalization, precision, preconditioner, memoryLimit } = settings;
   const restart = isObject(options) && options.restart !== undefined ? settings.restart : undefined;
   const twoSided = isObject(preconditioner) && "left" in preconditioner;
   const gmresOnly =

@@ -91,7 +91,7 @@ function simple(size: Size, preconditioner: "none" | "jacobi"): Help {
 function withoutFill(size: Size, preconditioner: "ilu0" | "ic0"): Help {
   const { nonzeros } = size;
   const [setup, application] = [incompleteCost(size, nonzeros, 1), substitutionCost(size, nonzeros)];
-  return { preconditioner, setup, application, bytes: 2 * entryBytes(size) * nonzeros };
+  return { preconditioner, setup, application, bytes: 3 * entryBytes(size) * nonzeros };
 }
 
 function multigrid(size: Size): Help {

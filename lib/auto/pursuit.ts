@@ -174,12 +174,9 @@ export class Pursuit {
     // Single precision would waste exact factors, and would lose small rows beside large ones.
     const exact =
       (plan.mostSteps !== undefined || this.spread > WIDE_SPREAD) && settings.precision === "auto";
-    const own = {
-      ...(readOptions(method.options, undefined, method.name) as object),
-      ...settings,
-      restart: plan.restart ?? settings.restart,
-      precision: exact ? "double" : settings.precision,
-    };
+    const own = Object.assign({ ...settings }, readOptions(method.options, undefined, method.name));
+    own.restart = plan.restart ?? settings.restart;
+    if (exact) own.precision = "double";
     frame.system.space.trim();
     return frame.run(method, own, equilibrate ? this.acceptance.equilibrated(sides) : sides);
   }

@@ -1,6 +1,6 @@
 import type { Parts } from "../native.js";
 import type { Column } from "./basis.js";
-import { addProduct, lengthOf } from "./interleaved.js";
+import { addProduct, lengthOf, zeros } from "./interleaved.js";
 import { hypot } from "./scalar.js";
 
 const pair = [0, 0, 0, 0, 0, 0, 0, 0];
@@ -23,8 +23,8 @@ export class Givens {
     below: number,
   ) {
     const length = hypot(lengthOf(numbers, at, at + parts), below);
-    this.c = [];
-    for (let p = 0; p < parts; p++) this.c.push(numbers[at + p] / length);
+    this.c = zeros(parts);
+    for (let p = 0; p < parts; p++) this.c[p] = numbers[at + p] / length;
     this.s = below / length;
     this.length = length;
   }
@@ -65,12 +65,12 @@ export function triangularise(
   { entries, below, noise }: Column,
 ): Triangularised | Defect {
   const diagonal = rotations.length * parts;
-  const zeros = diagonal + parts - entries.length;
-  const above = zeros > 0 ? new Array<number>(zeros).fill(0).concat(entries) : entries.slice();
+  const missing = diagonal + parts - entries.length;
+  const above = missing > 0 ? zeros(missing).concat(entries) : entries.slice();
   for (let i = 0; i < rotations.length; i++) rotations[i].apply(above, i * parts);
   const rotation = new Givens(parts, above, diagonal, below);
   if (!Number.isFinite(rotation.length + noise)) return "non-finite";
   if (rotation.length <= noise) return "singular";
-  above.length = diagonal;
+  for (let p = 0; p < parts; p++) above.pop();
   return { above, rotation };
 }

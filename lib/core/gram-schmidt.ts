@@ -5,7 +5,7 @@ import {
   type Direction,
   type Orthogonalization,
 } from "./basis.js";
-import { lengthOf, pushReal } from "./interleaved.js";
+import { lengthOf, zeros } from "./interleaved.js";
 import type { LinearMap } from "./linear-map.js";
 import type { Measured, Space, Vec } from "./space.js";
 
@@ -42,7 +42,7 @@ export class GramSchmidt implements Basis {
     const product = A.applyAndDots(stored[last], w, this.modified ? [stored[0]] : stored);
     const size = product.norm / lengths[last];
     // Until the end, `entries` and `rest` are those of the unit vector along the product.
-    const entries = new Array<number>(stored.length * space.parts).fill(0);
+    const entries = zeros(stored.length * space.parts);
     let rest = product.norm > 0 ? this.project(w, product, 1 / product.norm, entries) : 0;
     for (let passes = 1, before = 1; rest > 0 && this.repeats(passes, before, rest, entries); passes++) {
       before = rest;
@@ -53,11 +53,8 @@ export class GramSchmidt implements Basis {
     this.directions.push({ vector: w, length: rest });
     if (stored.length > this.window) for (const list of [stored, lengths]) list.shift();
     const noise = 10 * space.roundoff;
-    return {
-      entries: entries.map((h) => h * size),
-      below: (rest <= noise ? 0 : rest) * size,
-      noise: noise * size,
-    };
+    for (let k = 0; k < entries.length; k++) entries[k] *= size;
+    return { entries, below: (rest <= noise ? 0 : rest) * size, noise: noise * size };
   }
 
   combine(y: readonly number[]): Vec {
@@ -85,13 +82,13 @@ export class GramSchmidt implements Basis {
   /** The coefficients of w and of the measured vectors, from vector `first` on, in one subtraction. */
   private subtraction(first: number, { products }: Measured, factor: number, entries: number[]): number[] {
     const { parts } = this.space;
-    const coefficients: number[] = [];
-    pushReal(parts, coefficients, factor);
+    const coefficients = zeros(parts + products.length);
+    coefficients[0] = factor;
     for (let k = 0; k < products.length; k++) {
       const length = this.lengths[first + Math.floor(k / parts)];
       const h = (factor * products[k]) / length;
       entries[first * parts + k] += h;
-      coefficients.push(-h / length);
+      coefficients[parts + k] = -h / length;
     }
     return coefficients;
   }

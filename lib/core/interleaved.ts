@@ -38,3 +38,10 @@ export function pushReal(parts: Parts, numbers: number[], value: number): void {
   numbers.push(value);
   for (let p = 1; p < parts; p++) numbers.push(0);
 }
+
+const ZEROS = Array.from({ length: 256 }, () => 0.5).fill(0);
+
+/** A list that V8 already stores as doubles. Copying one is much faster than filling one and converting it. */
+export function zeros(count: number): number[] {
+  return count <= ZEROS.length ? ZEROS.slice(0, count) : new Array<number>(count).fill(0);
+}

@@ -1,7 +1,7 @@
 // Arnoldi steps in blocks, after Hoemmen, "Communication-avoiding Krylov subspace methods".
 import type { Column, Direction } from "./basis.js";
 import { GramSchmidt } from "./gram-schmidt.js";
-import { addProduct, lengthOf } from "./interleaved.js";
+import { addProduct, lengthOf, zeros } from "./interleaved.js";
 import type { LinearMap } from "./linear-map.js";
 import type { Space, Vec } from "./space.js";
 
@@ -197,7 +197,7 @@ export class SStep extends GramSchmidt {
 
   /** `value` e_j, ending at entry j. */
   private unit(j: number, value: number): number[] {
-    const numbers = new Array<number>((j + 1) * this.space.parts).fill(0);
+    const numbers = zeros((j + 1) * this.space.parts);
     numbers[j * this.space.parts] = value;
     return numbers;
   }

@@ -10,6 +10,7 @@ import {
 import { accuracy } from "../native/accuracy.js";
 import { vectors } from "../native/vectors.js";
 import type { Handle, Parts } from "../native.js";
+import { zeros } from "./interleaved.js";
 import { ROUNDOFF, Scalar, SINGLE_ROUNDOFF } from "./scalar.js";
 import type { Scope } from "./scope.js";
 
@@ -286,8 +287,8 @@ export class Space {
 
   /** Collects a kernel's results. Every norm and inner product passes through here. */
   protected measured(norm: number, count: number): Measured {
-    const products: number[] = [];
-    for (let k = 0; k < count * this.parts; k++) products.push(numbers[k]);
+    const products = zeros(count * this.parts);
+    for (let k = 0; k < products.length; k++) products[k] = numbers[k];
     return { norm, products };
   }
 }

@@ -28,8 +28,8 @@ export const GMRES: Method = {
   options: {},
   takesQuaternions: true,
   restarts: true,
-  start({ space, A, monitor, inspect }, settings) {
-    const arnoldi = new Arnoldi(space, A, { ...settings, mayRunAhead: A.native });
+  start({ space, A, monitor, inspect }, { restart, orthogonalization }) {
+    const arnoldi = new Arnoldi(space, A, { restart, orthogonalization, mayRunAhead: A.native });
     return (residual) => {
       const correction = gmresCycle(arnoldi, residual, monitor);
       inspect?.({ arnoldi, correction, galerkin: false });

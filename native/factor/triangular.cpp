@@ -1,20 +1,24 @@
 #include "factor/triangular.h"
 
-#include "kernels/simd.h"
+#include <tuple>
+#include <vector>
+
+#include "kernels/slices.h"
 
 namespace krylov {
 namespace {
 
 /**
- * Substitution by rows. Each row waits for the one before it, so that neighbour's term comes last
- * and from a register.
+ * Substitution on rows [begin, end). Each row waits for the one before it, so that neighbour's term
+ * comes last and from a register.
  */
-template <bool lower, class V, class X>
-void substitute(const Pattern& pattern, const V* values, const V* inverseDiagonal, const X* x, X* y) {
+template <bool lower, class V, class D, class X>
+void substitute(const Pattern& pattern, const V* values, const D* inverseDiagonal, const X* x, X* y,
+                size_t begin, size_t end) {
   const Index *pointers = pattern.pointers.data(), *columns = pattern.columns.data();
   constexpr Index step = lower ? 1 : -1;
-  X previous(0);
-  for (Index count = Index(pattern.rows), i = lower ? 0 : count - 1; count > 0; count--, i += step) {
+  X previous = lower ? (begin > 0 ? y[begin - 1] : X(0)) : (end < pattern.rows ? y[end] : X(0));
+  for (Index count = Index(end - begin), i = Index(lower ? begin : end - 1); count > 0; count--, i += step) {
     X sum = x[i];
     if (pointers[i] < pointers[i + 1]) {
       const Index nearest = lower ? pointers[i + 1] - 1 : pointers[i];
@@ -41,54 +45,128 @@ void substituteAdjoint(bool lower, const Pattern& pattern, const V* values, cons
   }
 }
 
+/** Whether a sample of the rows mostly lie on the same diagonals as the rows before them. */
+bool looksRegular(const Pattern& pattern) {
+  constexpr size_t kFewestRows = 16 * SliceLayout::kWindowRows, kStride = 61;
+  if (pattern.rows < kFewestRows) return false;
+  const Index *pointers = pattern.pointers.data(), *columns = pattern.columns.data();
+  size_t alike = 0;
+  for (size_t i = 1; i < pattern.rows; i += kStride) {
+    alike +=
+        std::equal(columns + pointers[i - 1], columns + pointers[i], columns + pointers[i],
+                   columns + pointers[i + 1], [](Index above, Index below) { return above + 1 == below; });
+  }
+  return 3 * alike * kStride >= 2 * pattern.rows;
+}
+
+/**
+ * Whether no row passes on its neighbour's value more than doubled. Vector instructions multiply such
+ * links together, which could otherwise overflow where substitution by rows does not.
+ */
+bool hasMildLinks(bool lower, const Csr<double>& A, const Buffer<double>& inverseDiagonal) {
+  const Pattern& pattern = *A.pattern;
+  for (size_t i = 0; i < pattern.rows; i++) {
+    if (pattern.pointers[i] == pattern.pointers[i + 1]) continue;
+    const Index k = lower ? pattern.pointers[i + 1] - 1 : pattern.pointers[i];
+    const double link = A.values[k] * (inverseDiagonal.size() > 0 ? inverseDiagonal[i] : 1);
+    if (std::abs(pattern.columns[k] - Index(i)) == 1 && !(std::abs(link) <= 2)) return false;
+  }
+  return true;
+}
+
+/** Substitution with vector instructions, on those windows of a real factor that lie on few diagonals. */
+template <class X>
+class SlicedSubstitution {
+ public:
+  explicit SlicedSubstitution(const Csr<double>& A) : A_(A), slices_(A) {
+    for (size_t row = 0; row < A.pattern->rows; row += kWindowRows) {
+      suits_.push_back(slices_.canSubstitute(row / kWindowRows));
+    }
+  }
+
+  template <bool lower>
+  void solve(const X* inverseDiagonal, const X* x, X* y) const {
+    for (size_t done = 0; done < suits_.size(); done++) {
+      const size_t window = lower ? done : suits_.size() - 1 - done, first = window * kWindowRows;
+      if (suits_[window]) {
+        slices_.substitute(window, lower, inverseDiagonal, x, y);
+      } else {
+        substitute<lower>(*A_.pattern, A_.values.data(), inverseDiagonal, x, y, first,
+                          std::min(first + kWindowRows, A_.pattern->rows));
+      }
+    }
+  }
+
+ private:
+  static constexpr size_t kWindowRows = SliceLayout::kWindowRows;
+  const Csr<double>& A_;
+  SlicedMatrix<X> slices_;
+  std::vector<bool> suits_;
+};
+
 template <class T>
 class TriangularOf final : public Triangular {
  public:
   TriangularOf(Triangle triangle, Csr<T> strict, Buffer<T> inverseDiagonal)
       : Triangular(strict.pattern->rows, strict.pattern->cols, kField<T>),
         lower_(triangle == Triangle::Lower),
-        pattern_(std::move(strict.pattern)),
-        wide_{std::move(strict.values), std::move(inverseDiagonal)} {}
-
-  size_t bytes() const override {
-    return pattern_->bytes() + wide_.strict.bytes() + wide_.inverseDiagonal.bytes();
+        strict_(std::move(strict)),
+        inverseDiagonal_(std::move(inverseDiagonal)) {
+    if constexpr (kParts<T> == 1) {
+      sliced_ = looksRegular(*strict_.pattern) && hasMildLinks(lower_, strict_, inverseDiagonal_);
+    }
   }
+
+  size_t bytes() const override { return strict_.bytes() + inverseDiagonal_.bytes(); }
 
   void multiply(const View& x, const View& y, bool adjoint) const override {
     const FlushSubnormals flush(x.single);
     withScalar(x, [&]<class X>() {
       if constexpr (kField<X> == kField<T> || kField<T> == Field::Real) {
-        const auto& entries = entriesFor<X>();
-        const auto *values = entries.strict.data(), *diagonal = entries.inverseDiagonal.data();
-        if (adjoint) return substituteAdjoint(lower_, *pattern_, values, diagonal, x.as<X>(), y.as<X>());
-        if (lower_) return substitute<true>(*pattern_, values, diagonal, x.as<X>(), y.as<X>());
-        substitute<false>(*pattern_, values, diagonal, x.as<X>(), y.as<X>());
+        if (adjoint) {
+          return substituteAdjoint(lower_, *strict_.pattern, entriesFor<X>(strict_.values, singleValues_),
+                                   entriesFor<X>(inverseDiagonal_, singleDiagonal_), x.as<X>(), y.as<X>());
+        }
+        lower_ ? solve<true>(x.as<X>(), y.as<X>()) : solve<false>(x.as<X>(), y.as<X>());
       }
     });
   }
 
  private:
-  template <class V>
-  struct Entries {
-    Buffer<V> strict, inverseDiagonal;
-  };
+  using Single = Lazy<Buffer<SingleOf<T>>>;
 
+  template <bool lower, class X>
+  void solve(const X* x, X* y) const {
+    const auto* diagonal = entriesFor<X>(inverseDiagonal_, singleDiagonal_);
+    if constexpr (kParts<X> == 1) {
+      if (sliced_) {
+        const auto make = [&] { return std::make_shared<SlicedSubstitution<X>>(strict_); };
+        return std::get<Slices<X>>(slices_).get(make)->template solve<lower>(diagonal, x, y);
+      }
+    }
+    substitute<lower>(*strict_.pattern, entriesFor<X>(strict_.values, singleValues_), diagonal, x, y, 0,
+                      rows);
+  }
+
+  /** `wide` in the precision of X. */
   template <class X>
-  const auto& entriesFor() const {
+  static const auto* entriesFor(const Buffer<T>& wide, const Single& single) {
     if constexpr (kSingle<X>) {
-      return single_.get([&] {
-        using S = SingleOf<T>;
-        return Entries<S>{converted<S>(wide_.strict), converted<S>(wide_.inverseDiagonal)};
-      });
+      return single.get([&] { return converted<SingleOf<T>>(wide); }).data();
     } else {
-      return wide_;
+      return wide.data();
     }
   }
 
+  template <class X>
+  using Slices = Lazy<Shared<SlicedSubstitution<X>>>;
+
   const bool lower_;
-  const Shared<Pattern> pattern_;
-  const Entries<T> wide_;
-  Lazy<Entries<SingleOf<T>>> single_;
+  const Csr<T> strict_;
+  const Buffer<T> inverseDiagonal_;
+  bool sliced_ = false;
+  Single singleValues_, singleDiagonal_;
+  std::tuple<Slices<double>, Slices<float>> slices_;
 };
 
 }  // namespace

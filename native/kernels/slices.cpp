@@ -201,7 +201,7 @@ void SlicedMatrix<T>::multiplyRows(const T* x, T* y, size_t begin, size_t end) c
 template <class T>
 bool SlicedMatrix<T>::canSubstitute(size_t w) const {
   const Window& window = layout_.windows[w];
-  if (kParts < T >> 1 || window.form != Form::Diagonals || w == 0 || w + 1 == layout_.windows.size())
+  if (kParts<T> != 1 || window.form != Form::Diagonals || w == 0 || w + 1 == layout_.windows.size())
     return false;
   const auto offsets = layout_.indices.span().subspan(window.firstIndex, window.starts[kSlices]);
   return std::all_of(offsets.begin(), offsets.end(), [](Index offset) {

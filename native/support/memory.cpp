@@ -100,6 +100,16 @@ void* mapHugePages(size_t bytes) {
   static std::atomic<size_t> turn{0};
   return start + turn++ % kStaggerSteps * kStagger;
 }
+
+/** glibc's aligned allocation is many times slower than its plain one. The byte before the block is its
+ * offset. */
+void* alignByHand(size_t bytes) {
+  constexpr auto line = size_t(kCacheLine);
+  char* block = static_cast<char*>(::operator new(bytes + line));
+  const size_t offset = line - reinterpret_cast<uintptr_t>(block) % line;
+  block[offset - 1] = char(offset);
+  return block + offset;
+}
 #endif
 
 }  // namespace
@@ -132,7 +142,7 @@ void* allocate(size_t count, size_t size) {
   requireMemory(double(count) * double(size));
   const size_t bytes = count * size;
 #ifdef KRYLOV_HUGE_PAGES
-  void* data = bytes >= kMegabyte ? mapHugePages(bytes) : ::operator new(bytes, kCacheLine);
+  void* data = bytes >= kMegabyte ? mapHugePages(bytes) : alignByHand(bytes);
 #else
   void* data = ::operator new(bytes, kCacheLine);
 #endif
@@ -146,10 +156,12 @@ void deallocate(void* data, size_t bytes) noexcept {
 #ifdef KRYLOV_HUGE_PAGES
   if (bytes >= kMegabyte) {
     munmap(static_cast<char*>(data) - reinterpret_cast<uintptr_t>(data) % kHugePage, mappedBytes(bytes));
-    return;
+  } else {
+    ::operator delete(static_cast<char*>(data) - static_cast<char*>(data)[-1]);
   }
-#endif
+#else
   ::operator delete(data, kCacheLine);
+#endif
 }
 
 }  // namespace krylov
