@@ -5,6 +5,7 @@ import { rmSync } from "node:fs";
 import { availableParallelism } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
+import { findLibraries } from "../../scripts/libraries.mjs";
 import { median, RUNS } from "./report.mjs";
 import { checkAnswer, work } from "./system.mjs";
 
@@ -69,26 +70,49 @@ export const MPIRUN = [
   "self,vader",
 ];
 
-let petscDriver;
+const coreCounts = [...new Set([1, availableParallelism()])];
+const counted = (count, noun) => `${count} ${noun}${count > 1 ? "s" : ""}`;
+const programs = new Map();
+
+/** The path of a program of bench/peers/, compiled on first use. */
+export function compiled(compiler, source, flags) {
+  if (!programs.has(source)) {
+    programs.set(source, join(work, source.replace(/\..*/, "")));
+    execFileSync(compiler, [peerPath(source), "-o", programs.get(source), ...flags]);
+  }
+  return programs.get(source);
+}
+
+/** Eigen's "cg" or "bicgstab", built for this processor, at the better of one thread and all. */
+export function eigen(system, method) {
+  const includes = findLibraries().includes.map((folder) => `-I${folder}`);
+  const program = compiled("c++", "eigen_peer.cpp", [
+    "-O3",
+    "-march=native",
+    "-fopenmp",
+    "-DNDEBUG",
+    ...includes,
+  ]);
+  return fastest(
+    coreCounts.map((threads) =>
+      measure(`Eigen, ${counted(threads, "thread")}`, system, program, [system.path, system.out, method], {
+        OMP_NUM_THREADS: `${threads}`,
+      }),
+    ),
+  );
+}
 
 /** PETSc with these options, at the better of one rank and one for each core. */
-export function petsc(system, options, rankCounts = [...new Set([1, availableParallelism()])]) {
+export function petsc(system, options, rankCounts = coreCounts) {
   if (!versions.PETSc) return undefined;
-  if (!petscDriver) {
-    petscDriver = join(work, "petsc_peer");
-    const flags = output("pkg-config", ["--cflags", "--libs", "petsc"]).split(/\s+/);
-    execFileSync("mpicc", ["-O2", peerPath("petsc_peer.c"), "-o", petscDriver, ...flags]);
-  }
-  const args = [petscDriver, "-file", system.path, "-out", system.out, ...options.split(" ")];
+  const flags = output("pkg-config", ["--cflags", "--libs", "petsc"]).split(/\s+/);
+  const driver = compiled("mpicc", "petsc_peer.c", ["-O2", ...flags]);
+  const args = [driver, "-file", system.path, "-out", system.out, ...options.split(" ")];
   return fastest(
     rankCounts.map((ranks) =>
-      measure(
-        `PETSc, ${ranks} rank${ranks > 1 ? "s" : ""}`,
-        system,
-        "mpirun",
-        [...MPIRUN, "-n", `${ranks}`, ...args],
-        { OPENBLAS_NUM_THREADS: "1" },
-      ),
+      measure(`PETSc, ${counted(ranks, "rank")}`, system, "mpirun", [...MPIRUN, "-n", `${ranks}`, ...args], {
+        OPENBLAS_NUM_THREADS: "1",
+      }),
     ),
   );
 }
