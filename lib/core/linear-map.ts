@@ -33,6 +33,11 @@ export abstract class LinearMap {
     y.space.combine(y, [y, ...terms], c);
   }
 
+  /** A three-term recurrence: each of `v` after the second is `applyAndCombine` of the two before it. */
+  recur(v: readonly Vec[], steps: readonly (readonly number[])[]): void {
+    for (const [p, c] of steps.entries()) this.applyAndCombine(v[p + 1], v[p + 2], [v[p], v[p + 1]], c);
+  }
+
   /** r = b − A x. Returns ‖r‖. */
   residual(b: Vec, x: Vec, r: Vec): number {
     this.apply(x, r);
@@ -76,6 +81,10 @@ export class NativeMap extends LinearMap {
 
   override applyAndCombine(x: Vec, y: Vec, terms: readonly Vec[], c: readonly number[]): void {
     y.space.applyAndCombine(this.handle, x, y, terms, c);
+  }
+
+  override recur(v: readonly Vec[], steps: readonly (readonly number[])[]): void {
+    v[0].space.recur(this.handle, v, steps);
   }
 
   override residual(b: Vec, x: Vec, r: Vec): number {
@@ -161,6 +170,11 @@ export class Rescaled extends LinearMap {
   override applyAndCombine(x: Vec, y: Vec, terms: readonly Vec[], c: readonly number[]): void {
     if (this.gain > 0 && this.factor === 1) this.unscaled.applyAndCombine(x, y, terms, c);
     else super.applyAndCombine(x, y, terms, c);
+  }
+
+  override recur(v: readonly Vec[], steps: readonly (readonly number[])[]): void {
+    if (this.gain > 0 && this.factor === 1) this.unscaled.recur(v, steps);
+    else super.recur(v, steps);
   }
 
   private rescale(x: Vec, y: Vec): void {

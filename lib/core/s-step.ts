@@ -103,17 +103,15 @@ export class SStep extends GramSchmidt {
     const beta = model.entries.slice(-2 * parts, -parts);
     const gamma = model.below;
     const recurrences: number[][] = [];
+    const steps: number[][] = [];
     for (let j = first - 1; j < first - 1 + size; j++) {
       const ratio = j === first - 1 ? lengthOf(this.T[j]) / lengthOf(this.T[j - 1]) : 1;
       const known = [...beta.map((part) => part * ratio), ...alpha];
-      const next = space.create();
-      A.applyAndCombine(stored[j], next, stored.slice(-2), [
-        ...this.unit(0, 1 / gamma),
-        ...known.map((part) => -part / gamma),
-      ]);
-      stored.push(next);
+      steps.push([...this.unit(0, 1 / gamma), ...known.map((part) => -part / gamma)]);
+      stored.push(space.create());
       recurrences.push([...known, ...this.unit(0, gamma)]);
     }
+    A.recur(stored.slice(first - 2), steps);
 
     const gram = space.gram(stored, first);
     let accepted = 0;

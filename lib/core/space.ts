@@ -265,6 +265,14 @@ export class Space {
     vectors.applyAndCombine(A, x.id, y.id, ids, terms.length, numbers);
   }
 
+  /** The steps of `LinearMap.recur` for a native operator, in as few passes over it as its band allows. */
+  recur(A: Handle, list: readonly Vec[], steps: readonly (readonly number[])[]): void {
+    reserve(3 * list.length);
+    stage(list);
+    numbers.set(steps.flat());
+    vectors.recur(A, ids, list.length, numbers);
+  }
+
   /** For each of `list` from `first` on, its inner products with those up to itself; all in one pass. */
   gram(list: readonly Vec[], first: number): number[][] {
     stage(list);

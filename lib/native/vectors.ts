@@ -29,6 +29,8 @@ interface Vectors {
   ): number;
   /** y = c[0] A x + Σ ids[k] c[k + 1]. */
   applyAndCombine(A: Handle, x: number, y: number, ids: Int32Array, count: number, c: Float64Array): void;
+  /** ids[p + 2] = c[3p] A ids[p + 1] + ids[p] c[3p + 1] + ids[p + 1] c[3p + 2], for each p in turn. */
+  recur(A: Handle, ids: Int32Array, count: number, c: Float64Array): void;
   /** Columns `first` and after of Vᴴ V, right on and above the diagonal. */
   gram(ids: Int32Array, count: number, first: number): Float64Array;
   /** r = b − A x; returns ‖r‖. */

@@ -1,6 +1,7 @@
 #include "binding/vectors.h"
 
 #include "binding/bind.h"
+#include "kernels/recurrence.h"
 #include "kernels/vector_ops.h"
 #include "support/parallel.h"
 
@@ -43,6 +44,9 @@ static const Area area("vectors", [](Exports& exports) {
               [](Call call, Shared<Operator> A, View x, View y, Ids ids, size_t count, Numbers c) {
                 applyAndCombine(*A, x, y, vectorsAt(call, ids, 0, count), c);
               });
+  exports.add("recur", [](Call call, Shared<Operator> A, Ids ids, size_t count, Numbers c) {
+    recur(*A, vectorsAt(call, ids, 0, count), c);
+  });
   exports.add("gram", [](Call call, Ids ids, size_t count, size_t first) {
     return gram(vectorsAt(call, ids, 0, count), first);
   });

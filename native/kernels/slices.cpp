@@ -17,6 +17,16 @@ struct WindowRows {
   Index length(size_t row) const { return begin(row + 1) - begin(row); }
   size_t entries() const { return begin(count) - begin(0); }
 
+  size_t bandwidth() const {
+    int64_t widest = 0;
+    for (size_t row = 0; row < count; row++) {
+      if (length(row) == 0) continue;
+      const auto i = int64_t(first + row);
+      widest = std::max({widest, i - pattern.columns[begin(row)], pattern.columns[begin(row + 1) - 1] - i});
+    }
+    return size_t(widest);
+  }
+
   const Pattern& pattern;
   const size_t first, count;
 };
@@ -116,14 +126,17 @@ void writeColumns(const WindowRows& rows, const Window& window, Column* columns)
 
 SliceLayout::SliceLayout(const Pattern& pattern) : windows((pattern.rows + kWindowRows - 1) / kWindowRows) {
   std::vector<std::vector<Index>> offsets(windows.size());
+  std::vector<size_t> bandwidths(windows.size());
   forEachWindow(pattern, [&](size_t w) {
     const WindowRows rows(pattern, w);
+    bandwidths[w] = rows.bandwidth();
     windows[w].starts[0] = 0;
     if (planDiagonals(rows, windows[w], offsets[w])) return;
     offsets[w] = std::vector<Index>();
     planSorted(rows, windows[w]);
   });
 
+  for (const size_t width : bandwidths) bandwidth = std::max(bandwidth, width);
   size_t indexCount = 0, shortCount = 0;
   for (Window& window : windows) {
     const size_t steps = window.starts[kSlices];
@@ -148,11 +161,13 @@ SliceLayout::SliceLayout(const Pattern& pattern) : windows((pattern.rows + kWind
   });
 }
 
+const SliceLayout& SliceLayout::of(const Pattern& pattern) {
+  return *pattern.slices.get([&] { return std::make_shared<SliceLayout>(pattern); });
+}
+
 template <class T>
 SlicedMatrix<T>::SlicedMatrix(const Csr<WideOf<T>>& A)
-    : source_(A),
-      layout_(*A.pattern->slices.get([&] { return std::make_shared<SliceLayout>(*A.pattern); })),
-      values_(layout_.valueCount) {
+    : source_(A), layout_(SliceLayout::of(*A.pattern)), values_(layout_.valueCount) {
   forEachWindow(*A.pattern, [&](size_t w) {
     const Window& window = layout_.windows[w];
     const WindowRows rows(*A.pattern, w);

@@ -39,11 +39,15 @@ struct SliceLayout {
   };
 
   explicit SliceLayout(const Pattern& pattern);
+  /** The layout that the pattern keeps, which is made on first use. */
+  static const SliceLayout& of(const Pattern& pattern);
 
   Buffer<Window> windows;
   Buffer<Index> indices;
   Buffer<uint16_t> shortIndices;
   size_t valueCount = 0;
+  /** How far from the diagonal any entry lies. */
+  size_t bandwidth = 0;
 };
 
 /** A matrix's values, as scalars of type T, in its pattern's SliceLayout. */

@@ -1,9 +1,13 @@
 import { ComplexArray, gmres, SparseMatrix } from "krylov";
 import { convectionDiffusion3d } from "krylov/gallery";
 import { afterEach, expect, test, vi } from "vitest";
+import { LinearMap } from "../../dist/core/linear-map.js";
+import { bindOperator } from "../../dist/core/operator.js";
 import { SStep } from "../../dist/core/s-step.js";
+import { Scope } from "../../dist/core/scope.js";
+import { Space } from "../../dist/core/space.js";
 import { runtime } from "../../dist/native.js";
-import { diagonal, expectClose, generator, grid, ones, residualOf } from "../support/index.js";
+import { diagonal, expectClose, fromEntries, generator, grid, ones, residualOf } from "../support/index.js";
 
 const n = 140_000;
 const banded = (offsets, diagonals) => SparseMatrix.fromDiagonals({ rows: n, cols: n, offsets, diagonals });
@@ -77,3 +81,33 @@ test.each(
   expect(residualOf(A, fast.x, b)).toBeLessThanOrEqual(1e-8);
   expect(fast.iterations).toBeLessThanOrEqual(1.25 * plain.iterations + 30);
 });
+
+test.each([1, 2, 3, 7])(
+  "a recurrence in few passes has the bits of one step at a time, on %i threads",
+  (threads) => {
+    const random = generator();
+    const rows = 100_003;
+    const ragged = Array.from({ length: 4 * rows }, (_, k) => {
+      const i = k >> 2;
+      return [i, Math.min(Math.max(i + Math.floor(1024 * random()) - 512, 0), rows - 1), random()];
+    });
+    for (const A of [banded([-256, -1, 0, 255], [0.3, -1, 2, 0.7]), fromEntries(rows, rows, ragged)]) {
+      Scope.run((scope) => {
+        const space = new Space(scope, A.rows, "real", true);
+        const { map } = bindOperator(scope, A, "A", A.rows);
+        const steps = Array.from({ length: 15 }, () => [0.5, random(), -random()]);
+        const [fused, single] = [map.recur, LinearMap.prototype.recur].map((recur) => {
+          const v = [
+            space.random(1),
+            space.random(2),
+            ...steps.map(() => space.sum([Number.NaN, space.random(3)])),
+          ];
+          recur.call(map, v, steps);
+          expect(space.isFinite(v.at(-1))).toBe(true);
+          return Buffer.from(space.store(v.at(-1)).buffer);
+        });
+        expect(fused.equals(single)).toBe(true);
+      }, threads);
+    }
+  },
+);
