@@ -22,6 +22,7 @@ export const cg = promised("cg");
 export const cgs = promised("cgs");
 export const cholesky = promised("cholesky");
 export const continuation = promised("continuation");
+export const csym = promised("csym");
 export const dqgmres = promised("dqgmres");
 export const equilibrate = promised("equilibrate");
 export const fgmres = promised("fgmres");

@@ -4,6 +4,7 @@ export { bicg } from "./bicg.js";
 export { bicgstab } from "./bicgstab.js";
 export { cg } from "./cg.js";
 export { cgs } from "./cgs.js";
+export { csym } from "./csym.js";
 export { dqgmres } from "./dqgmres.js";
 export { fgmres } from "./fgmres.js";
 export { fom } from "./fom.js";

@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { multiply, norm, numbersOf, relativeDistance, residualOf, vectorOf } from "../support/index.js";
-import { exactSystem, HERMITIAN, LEAST_SQUARES, SOLVERS } from "./support.js";
+import { COMPLEX_SYMMETRIC, exactSystem, HERMITIAN, LEAST_SQUARES, SOLVERS } from "./support.js";
 
 const cases = fc.record({
   n: fc.integer({ min: 1, max: 14 }),
@@ -24,7 +24,11 @@ const cases = fc.record({
 test.each(SOLVERS)("%s keeps its promises on random systems", (name, method) => {
   let [converged, bounded] = [0, 0];
   const property = fc.property(cases, ({ start, options, ...shape }) => {
-    const { A, x: exact } = exactSystem({ ...shape, hermitian: HERMITIAN.includes(name) });
+    const { A, x: exact } = exactSystem({
+      ...shape,
+      hermitian: HERMITIAN.includes(name),
+      symmetric: COMPLEX_SYMMETRIC.includes(name),
+    });
     const b = vectorOf(multiply(A, exact), shape.field);
     const x0 = vectorOf(
       numbersOf(exact).map((part, k) => start * part * (k % 3)),

@@ -6,7 +6,9 @@ import { generator } from "../support/index.js";
 export const SOLVERS = Object.entries(solvers);
 
 /** What sets some of them apart. */
-export const HERMITIAN = ["cg", "minres", "symmlq"];
+export const HERMITIAN = ["cg", "csym", "minres", "symmlq"];
+/** Of those, the ones whose complex matrices equal their transposes, not their adjoints. */
+export const COMPLEX_SYMMETRIC = ["csym"];
 export const LEAST_SQUARES = ["lsqr", "lsmr"];
 export const NEEDS_ADJOINT = ["bicg", "qmr", ...LEAST_SQUARES];
 
@@ -62,11 +64,12 @@ function withSingularValues(values, complex, hermitian, random) {
  * A system of about this condition number whose exact solution is known: the entries are integers small enough
  * for b = A x to be computed without rounding, and the scales are powers of two.
  */
-export function exactSystem({ n, seed, condition, field, hermitian, scaleA = 1, scaleX = 1 }) {
+export function exactSystem({ n, seed, condition, field, hermitian, symmetric, scaleA = 1, scaleX = 1 }) {
   const [random, complex] = [generator(seed), field === "complex"];
   const values = Array.from({ length: n }, (_, i) => 2 ** 42 * condition ** (-i / Math.max(n - 1, 1)));
   const M = withSingularValues(values, complex, hermitian, random);
   const entry = (i, j) => {
+    if (symmetric && i > j) return entry(j, i);
     if (hermitian && i > j) return { re: entry(j, i).re, im: -entry(j, i).im };
     return {
       re: Math.round(M[i][j].re) * scaleA,

@@ -1,0 +1,10 @@
+import { area, type Handle, type Parts } from "../native.js";
+
+/** Any field, in double precision. See native/structured/. */
+interface Structured {
+  conjugate(x: number, y: number): void;
+  divideByRootModuli(x: number, r: number, least: number, y: number): void;
+  toeplitz(column: Float64Array, row: Float64Array, parts: Parts): Handle;
+}
+
+export const structured = area<Structured>("structured");

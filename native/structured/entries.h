@@ -1,0 +1,14 @@
+#pragma once
+
+#include "kernels/vector.h"
+
+// Entry-by-entry work on vectors of any field, in double precision.
+namespace krylov {
+
+/** y = conj(x). */
+void conjugateEntries(const View& x, const View& y);
+
+/** y_i = x_i / √max(|r_i|, least). */
+void divideByRootModuli(const View& x, const View& r, double least, const View& y);
+
+}  // namespace krylov
