@@ -9,9 +9,14 @@ import type { Entries } from "./entries.js";
 export const ORDERINGS = ["auto", "amd", "colamd", "rcm", "natural"] as const;
 export type Ordering = (typeof ORDERINGS)[number];
 
+export const VARIANTS = ["left-looking", "right-looking"] as const;
+export type Variant = (typeof VARIANTS)[number];
+
 export interface Analysis {
   readonly kind: FactorKind;
   readonly dense: boolean;
+  /** Of a quaternion factorisation. */
+  readonly variant?: Variant;
   readonly transform: Handle;
   /** The entries of L, and the flops of a Cholesky factorisation with that pattern. LU takes twice both. */
   readonly entries: number;
@@ -45,8 +50,8 @@ export function denseFill(order: number): Pick<Analysis, "entries" | "operations
   return { entries: (order * (order + 1)) / 2, operations: order ** 3 / 3, frontEntries: 0 };
 }
 
-export function analyseDense(scope: Scope, A: Entries, kind: FactorKind): Analysis {
-  return { kind, dense: true, transform: rescaled(scope, A, kind), ...denseFill(A.cols) };
+export function analyseDense(scope: Scope, A: Entries, kind: FactorKind, variant?: Variant): Analysis {
+  return { kind, dense: true, variant, transform: rescaled(scope, A, kind), ...denseFill(A.cols) };
 }
 
 export function analyseSparse(scope: Scope, A: Entries, kind: FactorKind, ordering: Ordering): Analysis {

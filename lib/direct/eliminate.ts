@@ -4,6 +4,7 @@ import { NativeMap } from "../core/linear-map.js";
 import { Scope } from "../core/scope.js";
 import { Space } from "../core/space.js";
 import { KrylovError } from "../errors.js";
+import { PARTS } from "../matrix/vectors.js";
 import { direct, type Factored } from "../native/direct.js";
 import { orderings } from "../native/orderings.js";
 import { type Handle, runtime } from "../native.js";
@@ -50,6 +51,9 @@ function isStable(A: Entries, { inverse, pivotRatio }: Factored, transform: Hand
 
 function factorValues(A: Entries, analysis: Analysis): Factored {
   const { kind, dense, transform, entries } = analysis;
+  if (A.field === "quaternion") {
+    return direct.quaternion(A.handle, transform, kind === "ldl", analysis.variant === "right-looking");
+  }
   if (dense) return direct.dense(kind, A.handle, transform);
   if (usesFronts(analysis)) {
     const factored = direct.frontal(A.handle, transform, kind !== "lu");
@@ -75,15 +79,16 @@ export function eliminate(
     throw new KrylovError("too-large", `The factors would have over ${entries} entries. Use solve(A, b).`);
   }
   runtime.requireMemory(factorBytes(A, analysis));
-  const threads = analysis.operations < PARALLEL_OPERATIONS ? 1 : undefined;
+  const threads = analysis.operations * PARTS[A.field] ** 2 < PARALLEL_OPERATIONS ? 1 : undefined;
   const factored = Scope.run(() => factorValues(A, analysis), threads);
   const { inverse: inner, pivotRatio, weakestColumn, indefiniteColumn } = factored;
   const inverse = inner && scope.own(orderings.untransform(scope.own(inner), transform));
   const definite = indefiniteColumn < 0;
-  if (kind === "cholesky" && !definite) {
+  if ((kind === "cholesky" || A.field === "quaternion") && !definite) {
+    const instead = A.field === "quaternion" ? "solve(A, b)" : "ldl or lu";
     throw new KrylovError(
       "not-positive-definite",
-      `The matrix is not positive definite: the pivot of row ${indefiniteColumn} is not positive. Use ldl or lu.`,
+      `The matrix is not positive definite: the pivot of row ${indefiniteColumn} is not positive. Use ${instead}.`,
     );
   }
   if (kind === "ldl" && !dense && !definite) {

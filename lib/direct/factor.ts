@@ -25,7 +25,14 @@ import { matrices } from "../native/matrices.js";
 import { orderings } from "../native/orderings.js";
 import { type Handle, runtime } from "../native.js";
 import { shareable } from "../shareable.js";
-import { type Analysis, analyseDense, analyseSparse, type Ordering, rescaled } from "./analysis.js";
+import {
+  type Analysis,
+  analyseDense,
+  analyseSparse,
+  type Ordering,
+  rescaled,
+  type Variant,
+} from "./analysis.js";
 import { conditionOf, type Elimination, eliminate } from "./eliminate.js";
 import { type Entries, ownEntries, requireHermitian, requireSameSize } from "./entries.js";
 import { solveAndRefine } from "./refine.js";
@@ -36,6 +43,7 @@ export interface FactorRequest {
   readonly dense: boolean;
   readonly ordering: Ordering;
   readonly allowNearlySingular: boolean;
+  readonly variant?: Variant;
 }
 
 export interface FactorSolveOptions {
@@ -165,13 +173,12 @@ export function factorise(
   former?: Analysis,
 ): Factor<Field> {
   const { kind, dense, ordering, allowNearlySingular } = request;
-  if (A.field === "quaternion") {
-    throw new KrylovError(
-      "unsupported",
-      `${kind} takes real or complex data, not quaternions. Use solve(A, b).`,
-    );
+  const hermitian = kind === "cholesky" || kind === "ldl";
+  if (A.field === "quaternion" && !(hermitian && dense)) {
+    const limit = hermitian ? "quaternions only in a DenseMatrix" : "real or complex data, not quaternions";
+    throw new KrylovError("unsupported", `${kind} takes ${limit}. Use solve(A, b).`);
   }
-  if (kind === "cholesky" || kind === "ldl") requireHermitian(A, kind, "lu");
+  if (hermitian) requireHermitian(A, kind, A.field === "quaternion" ? "solve(A, b)" : "lu");
   const adjointOf = (handle: Handle): Handle => scope.own(matrices.transpose(handle, true));
   if (A.rows === 0 || A.cols === 0) {
     const nothing = adjointOf(A.handle);
@@ -192,7 +199,7 @@ export function factorise(
       wide ? { ...done, inverse: scope.own(direct.adjoint(done.inverse)) } : done,
     );
   };
-  if (dense) return complete(analyseDense(scope, tall, kind));
+  if (dense) return complete(analyseDense(scope, tall, kind, request.variant));
   try {
     if (!former) return complete(analyseSparse(scope, tall, kind, ordering));
     return complete({ ...former, transform: rescaled(scope, tall, former.kind, former.transform) });

@@ -3,7 +3,7 @@ import { Scope } from "../core/scope.js";
 import { type MatrixLike, requireSquare } from "../matrix/matrix.js";
 import type { FieldOf } from "../matrix/vectors.js";
 import type { FactorKind } from "../native/direct.js";
-import type { Ordering } from "./analysis.js";
+import { type Ordering, VARIANTS, type Variant } from "./analysis.js";
 import { isSparse, ownEntries } from "./entries.js";
 import { type Factor, factorise } from "./factor.js";
 
@@ -16,13 +16,22 @@ export interface FactorOptions {
   threads?: number;
 }
 
-type Factorisation = <A extends MatrixLike>(A: A, options?: FactorOptions) => Factor<FieldOf<A>>;
+export interface LdlOptions extends FactorOptions {
+  /** For quaternions: whether a column is updated when its turn comes (the default), or after each panel. */
+  variant?: Variant;
+}
 
-function define(kind: FactorKind, orderings: readonly Ordering[]): Factorisation {
+type Factorisation<Options> = <A extends MatrixLike>(A: A, options?: Options) => Factor<FieldOf<A>>;
+
+function define<Options = FactorOptions>(
+  kind: FactorKind,
+  orderings: readonly Ordering[],
+): Factorisation<Options> {
   const checks: Checks<{ ordering: Ordering; allowNearlySingular: boolean; threads: number | undefined }> = {
     ordering: withDefault("auto", oneOf(["auto", ...orderings])),
     allowNearlySingular: withDefault(false, boolean),
     threads: optional(integer(1, 1024)),
+    ...(kind === "ldl" && { variant: optional(oneOf(VARIANTS)) }),
   };
   const factorisation = (A: unknown, options?: unknown): unknown => {
     const { threads, ...settings } = readOptions(checks, options, kind);
@@ -32,7 +41,7 @@ function define(kind: FactorKind, orderings: readonly Ordering[]): Factorisation
       return factorise(scope, matrix, { kind, dense: !isSparse(A), ...settings });
     }, threads);
   };
-  return Object.defineProperty(factorisation, "name", { value: kind }) as Factorisation;
+  return Object.defineProperty(factorisation, "name", { value: kind }) as Factorisation<Options>;
 }
 
 /** LU with scaling and row exchanges, for any nonsingular matrix, dense or sparse. */
@@ -44,5 +53,8 @@ export const qr = define("qr", ["colamd"]);
 /** A = L Lᴴ for a symmetric (Hermitian) positive definite matrix, at half the cost of `lu`. */
 export const cholesky = define("cholesky", ["amd", "rcm", "natural"]);
 
-/** L D Lᴴ for a symmetric (Hermitian) matrix. A sparse one that needs pivoting gets an LU instead. */
-export const ldl = define("ldl", ["amd", "rcm", "natural"]);
+/**
+ * L D Lᴴ for a symmetric (Hermitian) matrix. A sparse one that needs pivoting gets an LU instead. A quaternion one
+ * must be dense and positive definite.
+ */
+export const ldl = define<LdlOptions>("ldl", ["amd", "rcm", "natural"]);

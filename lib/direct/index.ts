@@ -1,5 +1,5 @@
 export type { Factor, FactorSolveOptions } from "./factor.js";
-export { cholesky, type FactorOptions, ldl, lu, qr } from "./factorisations.js";
+export { cholesky, type FactorOptions, type LdlOptions, ldl, lu, qr } from "./factorisations.js";
 export {
   approximateMinimumDegree,
   equilibrate,

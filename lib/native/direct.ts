@@ -16,6 +16,8 @@ export interface Factored {
 interface Direct {
   /** The transform must only scale. */
   dense(kind: FactorKind, A: Handle, transform: Handle): Factored;
+  /** Dense L D Lᴴ or L Lᴴ of a definite quaternion matrix, without pivoting. */
+  quaternion(A: Handle, transform: Handle, unitDiagonal: boolean, rightLooking: boolean): Factored;
   /** "cholesky" is "ldl" here. `entries` is the predicted size of L. */
   sparse(kind: FactorKind, A: Handle, transform: Handle, entries: number, pivotThreshold: number): Factored;
   /** A quicker "lu" or "ldl" in a transform's fronts, whose pivots can be too small for it to be stable. */

@@ -1,6 +1,7 @@
 #include "factor/direct.h"
 
 #include "binding/bind.h"
+#include "factor/quaternion.h"
 
 namespace krylov {
 namespace {
@@ -22,6 +23,10 @@ static const Area area("direct", [](Exports& exports) {
                                            : denseCholesky;
     return toRecord(factorise(*A, *transform), *transform);
   });
+  exports.add("quaternion",
+              [](Shared<Sparse> A, Shared<Transform> transform, bool unitDiagonal, bool rightLooking) {
+                return toRecord(quaternionCholesky(*A, *transform, unitDiagonal, rightLooking), *transform);
+              });
   exports.add("sparse", [](const std::string& kind, Shared<Sparse> A, Shared<Transform> transform,
                            double entries, double threshold) {
     expect(A->cols > 0 && (kind == "qr" ? A->rows >= A->cols : A->rows == A->cols),
@@ -35,10 +40,13 @@ static const Area area("direct", [](Exports& exports) {
     return toRecord(multifrontal(*A, *transform, hermitian), *transform);
   });
   exports.add("hermitianFactors", [](Shared<Operator> inverse, Shared<Transform> transform) {
-    HermitianFactors found = hermitianFactors(*inverse, *transform);
+    HermitianFactors found =
+        (inverse->field == Field::Quaternion ? quaternionFactors : hermitianFactors)(*inverse, *transform);
     return Record("L", std::move(found.L), "D", std::move(found.D), "order", std::move(found.order));
   });
-  exports.add("estimateNormOne", [](Shared<Operator> M) { return estimateNormOne(*M); });
+  exports.add("estimateNormOne", [](Shared<Operator> M) {
+    return M->field == Field::Quaternion ? quaternionNormOne(*M) : estimateNormOne(*M);
+  });
   exports.add("adjoint", [](Shared<Operator> M) { return adjointOf(M); });
 });
 
