@@ -13,6 +13,7 @@ export {
 export { type AsyncSolver, solver } from "./solver.js";
 
 export const amg = promised("amg");
+export const antilinearExp = promised("antilinearExp");
 export const approximateMinimumDegree = promised("approximateMinimumDegree");
 export const arnoldi = promised("arnoldi");
 export const bicg = promised("bicg");
@@ -21,6 +22,7 @@ export const blockJacobi = promised("blockJacobi");
 export const cg = promised("cg");
 export const cgs = promised("cgs");
 export const cholesky = promised("cholesky");
+export const coneigenvalues = promised("coneigenvalues");
 export const continuation = promised("continuation");
 export const csym = promised("csym");
 export const dqgmres = promised("dqgmres");
@@ -56,6 +58,9 @@ export const readSystem = promised("readSystem");
 export const readVector = promised("readVector");
 export const residualScaledGmres = promised("residualScaledGmres");
 export const reverseCuthillMcKee = promised("reverseCuthillMcKee");
+export const rLinearBound = promised("rLinearBound");
+export const rLinearGmres = promised("rLinearGmres");
+export const rLinearPolynomials = promised("rLinearPolynomials");
 export const signalFilter = promised("signalFilter");
 export const solve = promised("solve");
 export const solveQp = promised("solveQp");
