@@ -1,4 +1,4 @@
-"""Times SciPy's gmres on many small systems, or NumPy's solve on a dense one: dense_peer.py small|lu SIZE RUNS."""
+"""Times gmres on many small systems, or a dense factorisation: dense_peer.py small|lu|cholesky SIZE RUNS."""
 import ctypes
 import glob
 import json
@@ -7,6 +7,7 @@ import sys
 import time
 
 import numpy as np
+import scipy.linalg.lapack as lapack
 import scipy.sparse as sparse
 import scipy.sparse.linalg as linalg
 
@@ -27,6 +28,16 @@ def lu(order):
     return time.perf_counter() - start, np.linalg.norm(b - A @ x) / np.linalg.norm(b)
 
 
+def cholesky(order):
+    wave = np.sin(np.arange(order, dtype=float) ** 2)
+    A, b = np.outer(wave, wave) + order * np.eye(order), np.ones(order)
+    work = np.array(A, order="F")
+    start = time.perf_counter()
+    L, _ = lapack.dpotrf(work, lower=True, clean=False, overwrite_a=True)
+    seconds = time.perf_counter() - start
+    return seconds, np.linalg.norm(b - A @ lapack.dpotrs(L, b, lower=True)[0]) / np.linalg.norm(b)
+
+
 def blas_kernel():
     for path in glob.glob(f"{np.__path__[0]}.libs/*openblas*"):
         name = getattr(ctypes.CDLL(path), "scipy_openblas_get_corename64_", None)
@@ -37,5 +48,5 @@ def blas_kernel():
 
 
 case, size, runs = sys.argv[1:]
-results = [{"small": small, "lu": lu}[case](int(size)) for _ in range(int(runs))]
+results = [{"small": small, "lu": lu, "cholesky": cholesky}[case](int(size)) for _ in range(int(runs))]
 print(json.dumps({"seconds": statistics.median(r[0] for r in results), "residual": max(r[1] for r in results), "kernel": blas_kernel()}))

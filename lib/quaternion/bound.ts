@@ -1,5 +1,3 @@
-// Theorems 3.5, 3.8 and 3.10 of Liu, Jia and Jin, "Flexible Quaternion Generalized Minimal Residual Method for
-// Ill-Posed Quaternion Inverse Problems".
 import { integer, readOptions } from "../checks.js";
 import { addProduct, lengthOf } from "../core/interleaved.js";
 import { compose } from "../core/linear-map.js";
@@ -67,7 +65,8 @@ function nodeOf(lambda: Scalar, u: Scalar, v: Scalar): number[] {
 
 /**
  * A bound on `history[steps]` of `gmres` without a restart, in any field, from the eigenvalues and eigenvectors of
- * the preconditioned matrix.
+ * the preconditioned matrix. Liu, Jia and Jin, "Flexible Quaternion Generalized Minimal Residual Method for
+ * Ill-Posed Quaternion Inverse Problems", section 3.
  */
 export function gmresBound(
   A: OperatorLike,

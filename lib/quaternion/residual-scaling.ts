@@ -1,5 +1,3 @@
-// Example 5.1 of Liu, Jia and Jin, "Flexible Quaternion Generalized Minimal Residual Method for Ill-Posed
-// Quaternion Inverse Problems".
 import type { Context } from "../core/method.js";
 import type { Settings } from "../core/options.js";
 import type { Vec } from "../core/space.js";
@@ -21,7 +19,11 @@ function cycle({ space, A, monitor }: Context, residual: Vec, settings: Settings
   return adaptiveCycle(A, scale, residual, monitor, settings);
 }
 
-/** Flexible GMRES in which step j + 1 is preconditioned by diag(√|b − A x_j|). A step takes two products. */
+/**
+ * Flexible GMRES in which step j + 1 is preconditioned by diag(√|b − A x_j|). A step takes two products. Liu, Jia
+ * and Jin, "Flexible Quaternion Generalized Minimal Residual Method for Ill-Posed Quaternion Inverse Problems",
+ * example 5.1.
+ */
 export const residualScaledGmres = defineSolver({
   name: "residualScaledGmres",
   options: {},

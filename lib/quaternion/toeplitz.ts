@@ -1,5 +1,3 @@
-// Toeplitz operators, and the filter of Jia and Ng, "Structure Preserving Quaternion Generalized Minimal Residual
-// Method", section 5.
 import { isObject } from "../checks.js";
 import { type LinearMap, NativeMap } from "../core/linear-map.js";
 import { BuiltOperator } from "../core/operator.js";
@@ -74,8 +72,9 @@ export function toeplitz<C extends VectorLike, R extends VectorLike>(
 }
 
 /**
- * The N taps w, as `x`, for which Σ_s input(t − s) w(s) = target(t) at t = 0 … N − 1. `input` has either N samples, and
- * is periodic, or 2N − 1, from t = 1 − N on. The method is `gmres`, by default without a restart.
+ * The N taps w, as `x`, for which Σ_s input(t − s) w(s) = target(t) at t = 0 … N − 1. `input` has either N
+ * samples, and is periodic, or 2N − 1, from t = 1 − N on. The method is `gmres`, by default without a restart. Jia
+ * and Ng, "Structure Preserving Quaternion Generalized Minimal Residual Method", section 5.
  */
 export function signalFilter<X extends VectorLike, Y extends VectorLike>(
   input: X,
