@@ -1,0 +1,19 @@
+#pragma once
+
+#include <span>
+
+#include "kernels/operator.h"
+
+namespace krylov {
+
+/** What lies beyond the edge of an image. */
+enum class Boundary { Reflect, Zero, Periodic };
+
+/**
+ * Convolves each part of an image, stored by rows, with a real kernel that is `kernelWidth` wide and is
+ * stored by rows too. The kernel's centre is at half its width and height, rounded down.
+ */
+Shared<Operator> makeConvolution(size_t width, size_t height, std::span<const double> kernel,
+                                 size_t kernelWidth, Boundary boundary);
+
+}  // namespace krylov
