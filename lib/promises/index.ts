@@ -1,5 +1,5 @@
 // The functions of the main entry, run off the main thread. A new one joins with a line here.
-import { promised } from "./promised.js";
+import { type PromisedOverloads, promised } from "./promised.js";
 
 export type * from "../index.js";
 export {
@@ -59,7 +59,7 @@ export const readVector = promised("readVector");
 export const residualScaledGmres = promised("residualScaledGmres");
 export const reverseCuthillMcKee = promised("reverseCuthillMcKee");
 export const rLinearBound = promised("rLinearBound");
-export const rLinearGmres = promised("rLinearGmres");
+export const rLinearGmres = promised("rLinearGmres") as PromisedOverloads<"rLinearGmres">;
 export const rLinearPolynomials = promised("rLinearPolynomials");
 export const signalFilter = promised("signalFilter");
 export const solve = promised("solve");

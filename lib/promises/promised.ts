@@ -23,6 +23,14 @@ export type Promised<F> = F extends (...args: infer Args) => infer Result
     : (...args: Args) => Promise<Result>
   : never;
 
+/** As `Promised`, which sees only the last overload, for a function with two. */
+export type PromisedOverloads<Name extends keyof Library> = Library[Name] extends {
+  (...args: infer First): infer FirstResult;
+  (...args: infer Second): infer SecondResult;
+}
+  ? { (...args: First): Promise<FirstResult>; (...args: Second): Promise<SecondResult> }
+  : never;
+
 /** The function of that name in the main entry, run in a worker. */
 export function promised<Name extends keyof Library>(name: Name): Promised<Library[Name]> {
   const call = (...args: unknown[]): Promise<unknown> => callInWorker("../index.js", name, args);

@@ -11,6 +11,7 @@ import {
   ssor,
   toeplitz,
 } from "krylov";
+import * as promises from "krylov/promises";
 import { describe, expect, test } from "vitest";
 import {
   diagonal,
@@ -101,6 +102,18 @@ test("every method agrees with a dense solve of the real counterpart", () => {
     if (method === gmres) expect(iterations).toBeLessThanOrEqual(n);
   });
   fc.assert(property, { seed: 1, numRuns: 150 });
+});
+
+test("krylov/promises gives the same answers", async () => {
+  const random = generator();
+  const [column, b] = [5, 5].map((n) => randomVector(n, "quaternion", random));
+  const T = await promises.toeplitz(column, column);
+  expectClose(T.apply(b), toeplitz(column, column).apply(b), 0);
+  expectClose((await promises.residualScaledGmres(T, b)).x, gmres(T, b).x, 1e-7);
+  expectClose((await promises.signalFilter(column, b)).x, signalFilter(column, b).x, 0);
+  expect(await promises.gmresBound(T, b, 2)).toEqual(gmresBound(T, b, 2));
+  const factor = await promises.cholesky(quaternionMatrix(1, () => [4, 0, 0, 0]));
+  expectClose(factor.L.values, [2, 0, 0, 0]);
 });
 
 describe("gmresBound", () => {

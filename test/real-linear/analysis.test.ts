@@ -8,6 +8,7 @@ import {
   rLinearPolynomials,
   SparseMatrix,
 } from "krylov";
+import * as promises from "krylov/promises";
 import { describe, expect, test } from "vitest";
 import { diagonal, expectClose, expectError, generator, multiply, ones } from "../support/index.js";
 import { complexList, complexMatrix, conjugate, denseCase, expectComplex, KAPPA, spiral } from "./support.js";
@@ -83,6 +84,19 @@ describe("rLinearPolynomials", () => {
     expectError(() => rLinearPolynomials([1, 2], { weights: [1, 0] }), "invalid-argument", /^weights\[1\]/);
     expectError(() => P.fit([1, 2]), "dimension-mismatch", /values has 2/);
   });
+});
+
+test("krylov/promises gives the same answers", async () => {
+  const P = await promises.rLinearPolynomials([1, 2, 3]);
+  expectClose(P.evaluate(P.fit([1, 4, 9]), [4]), [16, 0]);
+  const [first] = await promises.rLinearGmres([KAPPA, 2], general, b);
+  expectClose(first.x, (await promises.rLinearGmres(KAPPA, general, b)).x);
+  expectClose(first.x, rLinearGmres(KAPPA, general, b).x);
+  expectClose((await promises.csym(shifted, b)).x, csym(shifted, b).x);
+  expectClose((await promises.antilinearExp(skew, b)).x, antilinearExp(skew, b).x);
+  const M = diagonal([1, 2, 3]);
+  expectClose((await promises.coneigenvalues(M)).vectors.values, coneigenvalues(M).vectors.values);
+  expect(await promises.rLinearBound(0, M, [1, 1, 1], 2)).toEqual(rLinearBound(0, M, [1, 1, 1], 2));
 });
 
 describe("antilinearExp", () => {
