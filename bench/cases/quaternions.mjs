@@ -82,14 +82,14 @@ function timeCholesky(n) {
 timeGmres("every entry has four parts", 500, [
   [-1, 0.1, -0.2, 0.1],
   [-1, -0.2, 0.1, 0.1],
-  [5, 0.1, 0.1, 0.25],
+  [4.5, 0.1, 0.1, 0.25],
   [-1, 0.5, 0.1, -0.1],
   [-1, 0.1, 0.5, 0.2],
 ]);
 timeGmres("most parts are zero, which the counterpart does not store", 500, [
   [-1, 0, 0, 0],
   [-1, 0, 0, 0],
-  [5, 0, 0, 0.25],
+  [4, 0, 0, 0.25],
   [-1, 0.5, 0, 0],
   [-1, 0, 0.5, 0],
 ]);
