@@ -83,7 +83,10 @@ export function addRestore(program: Command): void {
       number,
     )
     .option("--lambda <number>", "more is smoother (default: chosen from the noise)", number)
-    .option("--boundary <name>", "reflect, zero or periodic (default: reflect)")
+    .option(
+      "--boundary <name>",
+      "what lay beyond the edges: unknown (the default), reflect, zero or periodic",
+    )
     .option("--method <name>", "gradient, arnoldi or flexible (default: gradient)")
     .option("--rtol <number>", "the fall of the objective at which to stop (default: 1e-5)", number)
     .option("--restart <vectors>", "fewer need less memory (default: 5)", number)

@@ -27,9 +27,9 @@ export type Blur =
   | { kernel: MatrixLike };
 
 /** In the order of native/imaging/convolution.h. */
-const BOUNDARIES = ["reflect", "zero", "periodic"] as const;
-export type Boundary = (typeof BOUNDARIES)[number];
-export const boundaryOption = withDefault<Boundary>("reflect", oneOf(BOUNDARIES));
+export const BOUNDARIES = ["reflect", "zero", "periodic", "unknown"] as const;
+export type Boundary = Exclude<(typeof BOUNDARIES)[number], "unknown">;
+const boundaryOption = withDefault("reflect", oneOf<Boundary>(["reflect", "zero", "periodic"]));
 
 /** A kernel by rows. A blur is one of these, or two in turn. */
 export interface Pass {
@@ -88,11 +88,18 @@ export const blurOption: Check<Pass[]> = (given, name) => {
   throw invalid(name, "{ gaussian }, { motion, angle } or { kernel }", given);
 };
 
+/** How far a blur reaches across and down. */
+export const reachOf = (passes: readonly Pass[]): Grid => ({
+  width: passes.reduce((sum, { width }) => sum + (width >> 1), 0),
+  height: passes.reduce((sum, { taps, width }) => sum + ((taps.length / width) >> 1), 0),
+});
+
+/** With an "unknown" boundary the result is zero within the blur's reach of the edges. */
 export function bindBlur(
   scope: Scope,
   { width, height }: Grid,
   passes: readonly Pass[],
-  boundary: Boundary,
+  boundary: Boundary | "unknown",
 ): LinearMap {
   const shape = { rows: width * height, cols: width * height, field: "real" } as const;
   const [first, second] = passes.map((pass) => {
@@ -101,6 +108,13 @@ export function bindBlur(
   });
   return compose(second, first);
 }
+
+/** A blur that changes nothing, but reaches as far as `passes` do. */
+export const asWideAs = (passes: readonly Pass[]): Pass[] =>
+  passes.map(({ taps, width }) => {
+    const centre = ((taps.length / width) >> 1) * width + (width >> 1);
+    return { taps: taps.map((_, k) => Number(k === centre)), width };
+  });
 
 /** The factor by which a blur shrinks white noise. */
 export const noiseGain = (passes: readonly Pass[]): number =>

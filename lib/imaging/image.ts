@@ -47,26 +47,45 @@ export function checkImage(given: unknown, name: string): CheckedImage {
 
 export const fieldOf = ({ colours }: CheckedImage): Field => (colours === 1 ? "real" : "quaternion");
 
-/** A colour pixel as R i + G j + B k, and a grey one as a real number. */
-export function toVector(image: CheckedImage): Packed {
-  const { width, height, channels, colours } = image;
+export const NO_MARGIN: Grid = { width: 0, height: 0 };
+
+export const withMargin = ({ width, height }: Grid, margin: Grid): Grid => ({
+  width: width + 2 * margin.width,
+  height: height + 2 * margin.height,
+});
+
+const clamped = (at: number, size: number): number => Math.min(Math.max(at, 0), size - 1);
+
+/** A colour pixel as R i + G j + B k, and a grey one as a real number. A margin repeats the nearest pixel. */
+export function toVector(image: CheckedImage, margin = NO_MARGIN): Packed {
+  const { channels, colours } = image;
+  const { width, height } = withMargin(image, margin);
   const [field, length] = [fieldOf(image), width * height];
   const parts = PARTS[field];
   const data = allocate(length * parts);
-  for (let p = 0; p < length; p++) {
-    for (let c = 0; c < colours; c++) data[(p + 1) * parts - colours + c] = image.data[p * channels + c];
+  for (let y = 0; y < height; y++) {
+    const row = clamped(y - margin.height, image.height) * image.width;
+    for (let x = 0; x < width; x++) {
+      const from = (row + clamped(x - margin.width, image.width)) * channels;
+      const to = (y * width + x + 1) * parts - colours;
+      for (let c = 0; c < colours; c++) data[to + c] = image.data[from + c];
+    }
   }
   return { field, length, data };
 }
 
 /** The reverse, with the alpha of `like`. A quaternion's real part is dropped. */
-export function toImage(numbers: Float64Array, like: CheckedImage): Image<Float64Array> {
+export function toImage(numbers: Float64Array, like: CheckedImage, margin = NO_MARGIN): Image<Float64Array> {
   const { width, height, channels, colours } = like;
   const parts = PARTS[fieldOf(like)];
   const data = allocate(like.data.length);
   data.set(like.data);
-  for (let p = 0; p < width * height; p++) {
-    for (let c = 0; c < colours; c++) data[p * channels + c] = numbers[(p + 1) * parts - colours + c];
+  for (let y = 0; y < height; y++) {
+    const row = (y + margin.height) * (width + 2 * margin.width) + margin.width;
+    for (let x = 0; x < width; x++) {
+      const [from, to] = [(row + x + 1) * parts - colours, (y * width + x) * channels];
+      for (let c = 0; c < colours; c++) data[to + c] = numbers[from + c];
+    }
   }
   return { width, height, data };
 }

@@ -9,7 +9,6 @@ import {
   positive,
   withDefault,
 } from "../checks.js";
-import type { LinearMap } from "../core/linear-map.js";
 import { Monitor } from "../core/monitor.js";
 import {
   ITERATION_CHECKS,
@@ -27,6 +26,7 @@ import { Subspace } from "./subspace.js";
 import { type Problem, Variation } from "./variation.js";
 
 const METHODS = ["gradient", "arnoldi", "flexible"] as const;
+const MOST_ITERATIONS = { gradient: 500, arnoldi: 50, flexible: 100 };
 
 export interface VariationProgress extends Progress {
   /** An estimate of the share of the work that is done, which never falls. */
@@ -44,7 +44,7 @@ export interface VariationOptions extends Omit<IterationOptions, "atol" | "onPro
   smoothing?: number;
   /** Converged means that a step lowered the objective by at most this share. Default 1e-5. */
   rtol?: number;
-  /** Default 500 for "gradient", and 50 for the others. */
+  /** Default 500 for "gradient", 50 for "arnoldi" and 100 for "flexible". */
   maxIterations?: number;
   /** The most vectors in the basis. Default 5 for "gradient", else no limit; "flexible" never restarts. */
   restart?: number;
@@ -92,10 +92,9 @@ function limitsOf({ method, maxIterations, restart }: VariationSettings): {
   maxIterations: number;
   restart: number;
 } {
-  const short = method === "gradient";
   return {
-    maxIterations: maxIterations ?? (short ? 500 : 50),
-    restart: method === "flexible" ? Infinity : (restart ?? (short ? 5 : Infinity)),
+    maxIterations: maxIterations ?? MOST_ITERATIONS[method],
+    restart: method === "flexible" ? Infinity : (restart ?? (method === "gradient" ? 5 : Infinity)),
   };
 }
 
@@ -158,8 +157,8 @@ function descend(
 ): [Vec, Status] {
   const { method, rtol, sweeps } = settings;
   const { restart } = limitsOf(settings);
-  const { b } = problem;
-  const subspace = new Subspace(problem, b.space.copy(b));
+  const { b, start } = problem;
+  const subspace = new Subspace(problem, start);
   for (let before = Infinity; ; ) {
     const { objective, residualNorm } = subspace.minimise(sweeps);
     // The first steps are made with weights that say little about the image.
@@ -186,8 +185,7 @@ function polish(subspace: Subspace, rtol: number): Vec {
 }
 
 export function minimiseVariation(
-  A: LinearMap,
-  b: Vec,
+  { A, b, start }: Pick<Problem, "A" | "b" | "start">,
   seen: Observation,
   settings: VariationSettings,
   started: number,
@@ -197,7 +195,7 @@ export function minimiseVariation(
   const { maxIterations } = limitsOf(settings);
   const lambda = settings.lambda ?? chooseLambda(seen);
   const smoothing = settings.smoothing ?? seen.level / seen.amplification;
-  const problem = { A, b, lambda, variation: new Variation(space, seen, smoothing) };
+  const problem = { A, b, start, lambda, variation: new Variation(space, seen, smoothing) };
   const bNorm = space.norm(b);
   const target =
     method === "flexible" ? (DISCREPANCY * seen.noise * Math.sqrt(space.length * seen.channels)) / bNorm : 0;

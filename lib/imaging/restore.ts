@@ -1,4 +1,4 @@
-import { integer, optional, readOptions, withDefault } from "../checks.js";
+import { integer, oneOf, optional, readOptions, withDefault } from "../checks.js";
 import type { OperatorLike } from "../core/operator.js";
 import { bindOperator } from "../core/operator.js";
 import { Scope } from "../core/scope.js";
@@ -16,15 +16,17 @@ import {
   wider,
 } from "../matrix/vectors.js";
 import {
+  asWideAs,
   type Blur,
+  BOUNDARIES,
   type Boundary,
   bindBlur,
   blurOption,
-  boundaryOption,
   flatGain,
   noiseGain,
+  reachOf,
 } from "./blur.js";
-import { checkImage, fieldOf, type Image, toImage, toVector, WHITE } from "./image.js";
+import { checkImage, fieldOf, type Image, NO_MARGIN, toImage, toVector, WHITE, withMargin } from "./image.js";
 import {
   minimiseVariation,
   requireRoom,
@@ -37,8 +39,8 @@ import { estimateNoise } from "./quality.js";
 export interface RestoreOptions extends VariationOptions {
   /** What blurred the image. Default: nothing, so only noise is removed. */
   blur?: Blur;
-  /** What the blur saw beyond the edges. Default "reflect". */
-  boundary?: Boundary;
+  /** What the blur saw beyond the edges. Default "unknown", which only "gradient" can solve for; else "reflect". */
+  boundary?: Boundary | "unknown";
 }
 
 export interface RestoreResult extends VariationReport {
@@ -54,7 +56,7 @@ const LEAST_NOISE = 1 / Math.sqrt(12);
 export const RESTORE_CHECKS = {
   ...VARIATION_CHECKS,
   blur: withDefault(blurOption({ kernel: [[1]] }, "blur"), blurOption),
-  boundary: boundaryOption,
+  boundary: optional(oneOf(BOUNDARIES)),
 };
 
 function unlessAborted<Result extends VariationReport>(
@@ -73,16 +75,25 @@ export function restore(image: Image, options?: RestoreOptions): RestoreResult {
   const started = performance.now();
   const settings = readOptions(RESTORE_CHECKS, options, "restore");
   const observed = checkImage(image, "image");
-  const { width, height, colours } = observed;
-  requireRoom(observed, PARTS[fieldOf(observed)], settings);
+  const { blur, method, boundary = method === "gradient" ? "unknown" : "reflect" } = settings;
+  if (boundary === "unknown" && method !== "gradient") {
+    throw new KrylovError("invalid-argument", 'The boundary "unknown" needs the method "gradient".');
+  }
+  const margin = boundary === "unknown" ? reachOf(blur) : NO_MARGIN;
+  const grid = withMargin(observed, margin);
+  requireRoom(grid, PARTS[fieldOf(observed)], settings);
   const noise = settings.noise ?? Math.max(estimateNoise(image), LEAST_NOISE);
   return Scope.run((scope) => {
-    const space = new Space(scope, width * height, fieldOf(observed));
-    const A = bindBlur(scope, observed, settings.blur, settings.boundary);
-    const gains = { gain: noiseGain(settings.blur), amplification: flatGain(settings.blur) };
-    const seen = { width, height, noise, channels: colours, level: 1, ...gains };
-    const { x, report } = minimiseVariation(A, space.load(toVector(observed)), seen, settings, started);
-    return unlessAborted({ image: toImage(space.store(x), observed), ...report, noise }, settings.signal);
+    const space = new Space(scope, grid.width * grid.height, fieldOf(observed));
+    const A = bindBlur(scope, grid, blur, boundary);
+    const start = space.load(toVector(observed, margin));
+    // The margin is solved for, but was not observed.
+    const b = bindBlur(scope, grid, asWideAs(blur), boundary).times(start);
+    const gains = { gain: noiseGain(blur), amplification: flatGain(blur) };
+    const seen = { ...grid, noise, channels: observed.colours, level: 1, ...gains };
+    const { x, report } = minimiseVariation({ A, b, start }, seen, settings, started);
+    const result = { image: toImage(space.store(x), observed, margin), ...report, noise };
+    return unlessAborted(result, settings.signal);
   }, settings.threads);
 }
 
@@ -136,7 +147,12 @@ export function solveTotalVariation(
     const amplification = space.temporarily(() => gainOf(data));
     const level = space.norm(data) / Math.sqrt(space.length * channels) / (WHITE / 2) || 1;
     const seen = { ...grid, noise: noise ?? 0, channels, gain, amplification, level };
-    const { x, report } = minimiseVariation(map, data, seen, settings, started);
+    const { x, report } = minimiseVariation(
+      { A: map, b: data, start: space.copy(data) },
+      seen,
+      settings,
+      started,
+    );
     return unlessAborted({ x: space.toVector(x), ...report }, settings.signal);
   }, settings.threads);
 }

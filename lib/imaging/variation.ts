@@ -8,6 +8,8 @@ import type { Grid } from "./image.js";
 export interface Problem {
   readonly A: LinearMap;
   readonly b: Vec;
+  /** The first guess at x, which the method may take over. */
+  readonly start: Vec;
   readonly variation: Variation;
   readonly lambda: number;
 }

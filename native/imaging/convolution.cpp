@@ -43,15 +43,22 @@ class Convolution final : public Operator {
   /** The position inside an axis whose value stands at `at`, or −1 for zero. */
   Position inside(Position at, Position size) const {
     if (at >= 0 && at < size) return at;
-    if (boundary_ == Boundary::Zero) return -1;
+    if (boundary_ == Boundary::Zero || boundary_ == Boundary::Unknown) return -1;
     const Position period = boundary_ == Boundary::Periodic ? size : 2 * size;
     const Position folded = (at % period + period) % period;
     return folded < size ? folded : period - 1 - folded;
   }
 
+  /** Whether the blurred image has a value at this position of an axis. */
+  bool isSeen(Position at, Position size, Position reach) const {
+    const Position margin = boundary_ == Boundary::Unknown ? reach : 0;
+    return at >= margin && at < size - margin;
+  }
+
   std::vector<Term> termsOf(Position y, const double* image, Position rowLength, bool adjoint) const {
     std::vector<Term> terms;
     if (!adjoint) {
+      if (!isSeen(y, height_, reachY_)) return terms;
       for (const auto& [dx, dy, weight] : taps_) {
         const Position from = inside(y - dy, height_);
         if (from >= 0) terms.push_back({image + from * rowLength, -dx, weight});
@@ -62,7 +69,7 @@ class Convolution final : public Operator {
     const auto gather = [&](Position copy) {
       if (inside(copy, height_) != y) return;
       for (const auto& [dx, dy, weight] : taps_) {
-        if (copy + dy >= 0 && copy + dy < height_)
+        if (isSeen(copy + dy, height_, reachY_))
           terms.push_back({image + (copy + dy) * rowLength, dx, weight});
       }
     };
@@ -73,7 +80,8 @@ class Convolution final : public Operator {
 
   void sumRow(const std::vector<Term>& terms, Position parts, bool adjoint, double* out) const {
     std::fill_n(out, width_ * parts, 0.0);
-    const Position first = std::min(reachX_, width_), last = std::max(first, width_ - reachX_);
+    const Position edge = adjoint && boundary_ == Boundary::Unknown ? 2 * reachX_ : reachX_;
+    const Position first = std::min(edge, width_), last = std::max(first, width_ - edge);
     if (first < last && !terms.empty()) {
       std::vector<const double*> rows;
       std::vector<double> weights;
@@ -89,7 +97,7 @@ class Convolution final : public Operator {
       if (to < 0) return;
       for (const auto& [row, shift, weight] : terms) {
         const Position from = adjoint ? x + shift : inside(x + shift, width_);
-        if (from < 0 || from >= width_) continue;
+        if (from < 0 || !isSeen(adjoint ? from : x, width_, reachX_)) continue;
         for (Position p = 0; p < parts; p++) out[to * parts + p] += weight * row[from * parts + p];
       }
     };

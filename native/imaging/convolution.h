@@ -6,8 +6,8 @@
 
 namespace krylov {
 
-/** What lies beyond the edge of an image. */
-enum class Boundary { Reflect, Zero, Periodic };
+/** What lies beyond the edge of an image. With Unknown, a pixel that would depend on it becomes 0. */
+enum class Boundary { Reflect, Zero, Periodic, Unknown };
 
 /**
  * Convolves each part of an image, stored by rows, with a real kernel that is `kernelWidth` wide and is

@@ -1,27 +1,10 @@
 import { readFileSync } from "node:fs";
 import fc from "fast-check";
 import { AbortError, gmres, QuaternionArray } from "krylov";
-import {
-  blur,
-  estimateNoise,
-  psnr,
-  restore,
-  solveTotalVariation,
-  ssim,
-  totalVariation,
-} from "krylov/imaging";
+import { blur, estimateNoise, psnr, restore, ssim, totalVariation } from "krylov/imaging";
 import { PNG } from "pngjs";
 import { describe, expect, test } from "vitest";
-import {
-  dataPath,
-  dataTest,
-  diagonal,
-  expectClose,
-  expectError,
-  generator,
-  norm,
-  ones,
-} from "../support/index.js";
+import { dataPath, dataTest, expectClose, expectError, generator, norm } from "../support/index.js";
 import { degraded, imageOf, noisy, shapes, withChannels } from "./support.js";
 
 const GAUSSIAN = { gaussian: 1 };
@@ -199,34 +182,6 @@ describe("restore", () => {
   ])("bad input is refused by name: %#", (args, code, message) => {
     expectError(() => restore(...args), code, message);
   });
-});
-
-test("solveTotalVariation cleans a three-channel signal", () => {
-  const steps = imageOf(200, 1, (_, t) => [0, t < 70 ? 10 : 90, t < 140 ? 50 : 0, 30]);
-  const b = new QuaternionArray(noisy(steps, 5).data.map((part, k) => (k % 4 ? part : 0)));
-  const error = (x) => norm(x.data.map((part, k) => part - steps.data[k]));
-  const I = diagonal(ones(200));
-  const { x } = solveTotalVariation(I, b, { noise: 5 });
-  expect(error(x)).toBeLessThan(0.6 * error(b));
-  // Other units for A and b give the same signal.
-  const small = new QuaternionArray(b.data.map((part) => part / 1e4));
-  const scaled = solveTotalVariation(diagonal(ones(200).fill(100)), small, { noise: 5e-4 }).x;
-  expectClose(
-    scaled.data.map((part) => part * 1e6),
-    x,
-    1e-3,
-  );
-  // The flexible method minimises nothing: it stops at the first residual as small as the noise.
-  const early = solveTotalVariation(I, b, { noise: 5, method: "flexible" });
-  const level = (1.01 * 5 * Math.sqrt(600)) / norm(b.data);
-  expect(early.history.findIndex((value) => value <= level)).toBe(early.iterations);
-  expect(error(early.x)).toBeLessThan(error(b));
-  expectError(() => solveTotalVariation([[1]], [1], {}), "invalid-argument", /noise or lambda/);
-  expectError(
-    () => solveTotalVariation([[1]], [1], { lambda: 1, width: 2 }),
-    "dimension-mismatch",
-    /rows of 2/,
-  );
 });
 
 describe("blurs and measures", () => {
