@@ -45,6 +45,14 @@ function requireAllPixels(file: Buffer, chunks: readonly Buffer[]): void {
   if (least === 0 || length < least) throw new Error("pixels are missing.");
 }
 
+/** The one colour that a file without alpha or a palette may call transparent. pngjs makes it black. */
+function transparentColour(file: Buffer, chunks: readonly Buffer[]): number[] {
+  const key = chunks.find((chunk) => typeOf(chunk) === "tRNS");
+  if (!key || file[25] > 2) return [];
+  const samples = file[25] === 2 ? [0, 1, 2] : [0];
+  return samples.map((c) => (key.readUInt16BE(8 + 2 * c) * WHITE) / (2 ** file[24] - 1));
+}
+
 function decode(file: Buffer): Picture {
   const chunks = chunksOf(file);
   requireAllPixels(file, chunks);
@@ -53,8 +61,10 @@ function decode(file: Buffer): Picture {
   const { width, height, data, color, alpha } = PNG.sync.read(file.subarray(0, end), { skipRescale: deep });
   const kept = [...(color ? [0, 1, 2] : [0]), ...(alpha ? [3] : [])];
   const numbers = new (deep ? Float32Array : Uint8Array)(width * height * kept.length);
+  const key = transparentColour(file, chunks);
   for (let p = 0, at = 0; p < width * height; p++) {
     for (const channel of kept) numbers[at++] = data[4 * p + channel] / (deep ? 257 : 1);
+    if (key.length > 0 && data[4 * p + 3] === 0) numbers.set(key, p * kept.length);
   }
   return {
     width,

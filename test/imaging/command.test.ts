@@ -75,6 +75,12 @@ test.each([
   expect(after).toEqual(before);
 });
 
+test("a transparent colour does not turn black", () => {
+  const file = png({ width: 2, height: 1, data: [200, 100] }, 0, 8, [chunk("tRNS", [0, 200])]);
+  const { data } = PNG.sync.read(run(file, "--max-iterations", "0").out);
+  expect([...data]).toEqual([200, 200, 200, 0, 100, 100, 100, 255]);
+});
+
 test("the colour space is kept, and bytes after the end are passed over", () => {
   const gamma = chunk("gAMA", [0, 1, 134, 160]);
   const { status, out } = run(
