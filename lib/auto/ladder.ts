@@ -4,7 +4,6 @@ import { KrylovError } from "../errors.js";
 import type { Field } from "../matrix/vectors.js";
 import { runtime } from "../native.js";
 import { buildNamed } from "../preconditioners/catalogue.js";
-import { ilut } from "../preconditioners/ilut.js";
 import { shareable } from "../shareable.js";
 import type { Attempt } from "./attempt.js";
 import { type DirectRoute, isSetback } from "./direct-route.js";
@@ -143,8 +142,7 @@ export class Ladder {
     if (current?.plan.method === "direct") return current.built;
     if (current) this.current = { plan: { ...current.plan, preconditioner: "none" }, built: undefined };
     current?.built?.dispose();
-    if (!complete || !direct)
-      return plan.options ? ilut(matrix, plan.options) : buildNamed(plan.preconditioner, () => matrix);
+    if (!complete || !direct) return buildNamed(plan.preconditioner, () => matrix, plan.options);
     const factor = direct.build();
     // No incomplete factorisation can succeed where the complete one fails.
     this.queue.length = 0;

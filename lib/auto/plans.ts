@@ -1,4 +1,5 @@
 // The iterative plans, from the cheapest to the strongest.
+import type { FieldOptions } from "../preconditioners/fields.js";
 import type { IlutOptions } from "../preconditioners/ilut.js";
 import {
   entryBytes,
@@ -17,7 +18,7 @@ import {
   type Size,
 } from "./properties.js";
 
-export type PlanMethod = "direct" | "cg" | "minres" | "bicgstab" | "gmres" | "fgmres";
+export type PlanMethod = "direct" | "cg" | "minres" | "csym" | "bicgstab" | "gmres" | "fgmres";
 
 /** A way to solve a system, with what it is expected to cost. */
 export interface Plan {
@@ -25,7 +26,7 @@ export interface Plan {
   readonly restart?: number;
   /** The name of a preconditioner, or "given" for the caller's. */
   readonly preconditioner: string;
-  readonly options?: IlutOptions | undefined;
+  readonly options?: IlutOptions | FieldOptions | undefined;
   readonly reason: string;
   /** The costs of the set-up and of one iteration, and the iterations expected. */
   readonly setup: number;
@@ -110,7 +111,19 @@ function withFill(size: Size, dropTolerance: number, fill: number, ordering: "rc
   };
 }
 
-export function plansForMatrix(matrix: Properties, constraints: Constraints): Plan[] {
+/** Multigrid on each field, after copying the blocks out of A. */
+function byFields(size: Size, options: FieldOptions): Help {
+  const { setup, application, bytes } = multigrid(size);
+  const copies = 3 * entryBytes(size) * size.nonzeros;
+  return { preconditioner: "blockTriangular", options, setup: 2 * setup, application, bytes: bytes + copies };
+}
+
+/** `saddlePoint` holds the fields of a matrix that is one. */
+export function plansForMatrix(
+  matrix: Properties,
+  constraints: Constraints,
+  saddlePoint?: FieldOptions,
+): Plan[] {
   const { order, nonzeros, hermitian, dominance, zeroDiagonals, envelope } = matrix;
   const plans: Plan[] = [];
   const add = (method: PlanMethod, help: Help, steps: number, reason: string, restart = 30): void => {
@@ -119,6 +132,12 @@ export function plansForMatrix(matrix: Properties, constraints: Constraints): Pl
   const mayBeDefinite = hermitian && hasDiagonalOfOneSign(matrix);
   const usual = mayBeDefinite ? "cg" : "gmres";
   const symmetry = mayBeDefinite ? " It is symmetric, and may be definite." : "";
+
+  if (saddlePoint) {
+    const reason =
+      "The matrix is a large saddle point, so each of its two fields gets a preconditioner of its own.";
+    add("gmres", byFields(matrix, saddlePoint), 60, reason, 60);
+  }
 
   if (zeroDiagonals === 0) {
     const full = isNearlyFull(matrix);
@@ -184,6 +203,14 @@ export function plansForMatrix(matrix: Properties, constraints: Constraints): Pl
     5000,
     "No stronger plan is left that fits in memory; this one needs the least.",
   );
+  if (matrix.complexSymmetric) {
+    add(
+      "csym",
+      simple(matrix, "none"),
+      5000,
+      "A is complex symmetric, so csym needs no restarts and cannot break down.",
+    );
+  }
   return plans;
 }
 

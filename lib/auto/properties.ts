@@ -12,6 +12,8 @@ export interface Size {
 export interface Properties extends Size, Survey {
   /** Symmetric, if it is real. */
   readonly hermitian: boolean;
+  /** Aᵀ = A, and it is not Hermitian. */
+  readonly complexSymmetric: boolean;
 }
 
 export function sizeOf({ rows, nonzeros, field }: Entries): Size {
@@ -19,7 +21,9 @@ export function sizeOf({ rows, nonzeros, field }: Entries): Size {
 }
 
 export function inspect(A: Entries, survey: Survey = orderings.survey(A.handle)): Properties {
-  return { ...sizeOf(A), ...survey, hermitian: !orderings.findAsymmetry(A.handle) };
+  const hermitian = !orderings.findAsymmetry(A.handle);
+  const complexSymmetric = !hermitian && A.field === "complex" && !orderings.findAsymmetry(A.handle, false);
+  return { ...sizeOf(A), ...survey, hermitian, complexSymmetric };
 }
 
 export function isNearlyFull({ order, nonzeros }: Size): boolean {

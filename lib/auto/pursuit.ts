@@ -10,6 +10,7 @@ import type { Stop } from "../core/result.js";
 import { precondition } from "../preconditioners/catalogue.js";
 import { BICGSTAB } from "../solvers/bicgstab.js";
 import { CG } from "../solvers/cg.js";
+import { CSYM } from "../solvers/csym.js";
 import { FGMRES } from "../solvers/fgmres.js";
 import { GMRES } from "../solvers/gmres.js";
 import { MINRES } from "../solvers/minres.js";
@@ -35,6 +36,7 @@ const METHODS = {
   direct: DIRECT,
   cg: CG,
   minres: MINRES,
+  csym: CSYM,
   bicgstab: BICGSTAB,
   gmres: GMRES,
   fgmres: FGMRES,

@@ -19,6 +19,7 @@ import { Ladder } from "./ladder.js";
 import { type Constraints, type Plan, plansForMatrix, plansForMethod } from "./plans.js";
 import { inspect, isScattered, type Properties, rowSpread, sizeOf } from "./properties.js";
 import { Pursuit } from "./pursuit.js";
+import { saddlePointOptions } from "./saddle-point.js";
 
 const RENUMBERED = "The unknowns were renumbered to bring neighbours together.";
 
@@ -30,11 +31,10 @@ function requireSquare({ rows, cols }: { rows: number; cols: number }): void {
   );
 }
 
-/** Whether a caller's preconditioner is code of their own, which may differ from one call to the next. */
+/** Whether a caller's preconditioner is or holds code of their own, which may differ from one call to the next. */
 function mayVary(given: unknown): boolean {
-  return (
-    typeof given === "function" || (isObject(given) && "apply" in given && !(given instanceof BuiltOperator))
-  );
+  if (given instanceof BuiltOperator) return Scope.run((scope) => !given.bind(scope).native);
+  return typeof given === "function" || (isObject(given) && "apply" in given);
 }
 
 /** All that is known and has been built for one A, whatever the right-hand side. */
@@ -82,7 +82,7 @@ export class Strategy {
     const properties = inspect(matrix, survey);
     this.properties = properties;
     if (preconditioner !== undefined) return;
-    const plans = plansForMatrix(properties, this.constraints);
+    const plans = plansForMatrix(properties, this.constraints, saddlePointOptions(matrix, properties));
     this.ladder = new Ladder(
       plans,
       this.constraints.memoryLimit,

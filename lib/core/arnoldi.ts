@@ -30,15 +30,14 @@ export class Arnoldi implements Iterable<Column> {
   /** The norm of the first vector, and the columns made since. */
   beta = 0;
   columns: Column[] = [];
-  private readonly basis: Basis;
   private readonly steps: number;
 
   constructor(
     readonly space: Space,
     readonly A: LinearMap,
     settings: ArnoldiSettings,
+    private readonly basis: Basis = makeBasis(space, settings),
   ) {
-    this.basis = makeBasis(space, settings);
     // Only a basis that is orthogonal throughout must end with the dimension.
     const truncated = (settings.window ?? Infinity) < space.dimension;
     this.steps = Math.min(settings.restart, truncated ? Infinity : space.dimension);

@@ -1,3 +1,4 @@
+export { type CompositeOperator, operatorProduct, operatorSum } from "./composite.js";
 export type { ErrorAnalysis, Figure, FigureKind, StepErrors } from "./error-analysis.js";
 export type { Operator, OperatorLike } from "./operator.js";
 export type { Progress, SolverOptions } from "./options.js";

@@ -1,4 +1,4 @@
-import type { Field } from "../matrix/vectors.js";
+import { type Field, wider } from "../matrix/vectors.js";
 import { vectors } from "../native/vectors.js";
 import type { Handle } from "../native.js";
 import { powerOfTwoNear } from "./scalar.js";
@@ -98,12 +98,7 @@ class ProductMap extends LinearMap {
     private readonly outer: LinearMap,
     private readonly inner: LinearMap,
   ) {
-    super(
-      outer.rows,
-      inner.cols,
-      outer.field === "real" ? inner.field : outer.field,
-      outer.native && inner.native,
-    );
+    super(outer.rows, inner.cols, wider(outer.field, inner.field), outer.native && inner.native);
   }
 
   apply(x: Vec, y: Vec): void {

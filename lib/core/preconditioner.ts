@@ -1,7 +1,7 @@
 import { anything, invalid, isObject, readOptions } from "../checks.js";
 import { KrylovError } from "../errors.js";
 import type { MatrixLike } from "../matrix/matrix.js";
-import { type Field, type FieldOf, fieldWithParts, PARTS } from "../matrix/vectors.js";
+import { allocate, type Field, type FieldOf, fieldWithParts, PARTS, pack } from "../matrix/vectors.js";
 import { matrices } from "../native/matrices.js";
 import { preconditioners } from "../native/preconditioners.js";
 import { type Handle, runtime } from "../native.js";
@@ -40,6 +40,20 @@ export abstract class Preconditioner<F extends Field = "real"> extends BuiltOper
    * the pattern is used again.
    */
   abstract refresh<A extends MatrixLike>(A: A): Preconditioner<FieldOf<A>>;
+
+  /**
+   * ‖M⁻¹ 1‖∞, or Infinity if that overflows. For an unstable incomplete factorisation it is far above ‖A⁻¹‖.
+   * Chow and Saad, "Experimental Study of ILU Preconditioners for Indefinite Matrices".
+   */
+  growth(): number {
+    const { data, field } = pack(this.apply(allocate(this.cols).fill(1)), "M⁻¹ 1");
+    let largest = 0;
+    for (let k = 0; k < data.length; k += PARTS[field]) {
+      const size = field === "real" ? Math.abs(data[k]) : Math.hypot(...data.subarray(k, k + PARTS[field]));
+      largest = Math.max(largest, size);
+    }
+    return Number.isNaN(largest) ? Infinity : largest;
+  }
 
   /** Frees the memory now rather than at a garbage collection. A solve that is using it goes on. */
   abstract dispose(): void;

@@ -1,8 +1,7 @@
 import { integer, invalid, isObject } from "../checks.js";
 import { SparseMatrix } from "../matrix/sparse.js";
 import type { Problem } from "./problem.js";
-
-const MODULUS = 2 ** 31 - 1;
+import { MODULUS, nextState } from "./random.js";
 
 /** The same problem with its unknowns and equations in a random order, as from a careless mesher. */
 export function renumberedAtRandom(problem: Problem, seed = 1): Problem {
@@ -11,7 +10,7 @@ export function renumberedAtRandom(problem: Problem, seed = 1): Problem {
   const { rows, cols, rowPointers, colIndices, values } = problem.A.toCsr();
   const place = Int32Array.from({ length: rows }, (_, i) => i);
   for (let i = rows - 1, state = integer(1, MODULUS - 1)(seed, "seed"); i > 0; i--) {
-    state = (16807 * state) % MODULUS;
+    state = nextState(state);
     const j = state % (i + 1);
     [place[i], place[j]] = [place[j], place[i]];
   }

@@ -1,4 +1,4 @@
-import { invalid, MOST_ENTRIES } from "../checks.js";
+import { type Check, invalid, MOST_ENTRIES } from "../checks.js";
 import { KrylovError } from "../errors.js";
 import { runtime } from "../native.js";
 import { isList, requireAttached } from "./vectors.js";
@@ -27,4 +27,17 @@ export function packIndices(value: unknown, name: string): Int32Array {
     indices[k] = index;
   }
   return indices;
+}
+
+/** Reads a copy of some indices of the rows or the columns of a matrix that has `count`. */
+export function indicesBelow(count: number): Check<Int32Array> {
+  return (value, name) => {
+    const indices = new Int32Array(packIndices(value, name));
+    const k = indices.findIndex((index) => index < 0 || index >= count);
+    if (k < 0) return indices;
+    throw new KrylovError(
+      "index-out-of-range",
+      `${name}[${k}] is ${indices[k]}, but must be 0 or more and below ${count}.`,
+    );
+  };
 }

@@ -1,9 +1,11 @@
-import { anything, type Checks, dimension, readOptions } from "../checks.js";
+import { anything, type Checks, dimension, isObject, readOptions } from "../checks.js";
 import { KrylovError } from "../errors.js";
+import { algebra } from "../native/algebra.js";
 import { matrices } from "../native/matrices.js";
 import { vectors } from "../native/vectors.js";
 import { type Handle, runtime } from "../native.js";
 import { shareable } from "../shareable.js";
+import { finite, fromTable, matrixProduct, submatrix, sum } from "./algebra.js";
 import { type DenseMatrix, finiteColumns } from "./dense.js";
 import { type IndicesLike, packIndices } from "./indices.js";
 import { product } from "./product.js";
@@ -60,6 +62,8 @@ const TRIPLETS = { ...SIZE, rowIndices: packIndices, colIndices: packIndices, va
 const CSR = { ...SIZE, rowPointers: packIndices, colIndices: packIndices, values: packFinite };
 const CSC = { ...SIZE, colPointers: packIndices, rowIndices: packIndices, values: packFinite };
 const DIAGONALS = { ...SIZE, offsets: packIndices, diagonals: anything };
+
+type Operand = SparseMatrix<Field> | DenseMatrix<Field> | MatrixSource;
 
 const PERMIT = Symbol("SparseMatrix");
 
@@ -149,6 +153,60 @@ export class SparseMatrix<F extends Field = "real"> {
     return new SparseMatrix(PERMIT, runtime.retain(source.handle), runtime.retain(source.assembly));
   }
 
+  /** From rows of matrices, with null for a block of zeros. */
+  static fromBlocks<M extends Operand>(blocks: readonly (readonly (M | null)[])[]): SparseMatrix<FieldOf<M>> {
+    return SparseMatrix.adopt(fromTable(blocks, toSparse));
+  }
+
+  static identity(order: number): SparseMatrix {
+    return SparseMatrix.adopt(algebra.selection(undefined, dimension(order, "order")));
+  }
+
+  /** The square matrix with these entries on its diagonal. */
+  static diagonal<V extends VectorLike>(entries: V): SparseMatrix<FieldOf<V>> {
+    const { length, data, field } = packFinite(entries, "entries");
+    return SparseMatrix.identity(length).withValues(unpack(data, field) as VectorLike as V);
+  }
+
+  /** A + B. In this and the other results of arithmetic, entries that cancel stay in the pattern. */
+  plus<M extends Operand>(B: M): SparseMatrix<Wider<F, FieldOf<M>>> {
+    return SparseMatrix.adopt(sum(this, toSparse(B, "B"), 1));
+  }
+
+  minus<M extends Operand>(B: M): SparseMatrix<Wider<F, FieldOf<M>>> {
+    return SparseMatrix.adopt(sum(this, toSparse(B, "B"), -1));
+  }
+
+  /** A B, for a matrix or a scalar B. */
+  times(factor: number): SparseMatrix<F>;
+  times(factor: Complex): SparseMatrix<Wider<F, "complex">>;
+  times<M extends Operand>(B: M): SparseMatrix<Wider<F, FieldOf<M>>>;
+  times(B: unknown): SparseMatrix<Field> {
+    if (!isScalar(B)) return SparseMatrix.adopt(matrixProduct(this, toSparse(B, "B")));
+    const { data, field } = packFinite([B], "factor");
+    return this.kron(SparseMatrix.diagonal(unpack(data, field)));
+  }
+
+  /** The Kronecker product A ⊗ B. */
+  kron<M extends Operand>(B: M): SparseMatrix<Wider<F, FieldOf<M>>> {
+    return SparseMatrix.adopt(finite(algebra.kronecker(this.handle, toSparse(B, "B").handle)));
+  }
+
+  /** Aᵀ, without conjugation. */
+  transpose(): SparseMatrix<F> {
+    return SparseMatrix.adopt(matrices.transpose(this.handle, false));
+  }
+
+  /** Aᴴ. */
+  adjoint(): SparseMatrix<F> {
+    return SparseMatrix.adopt(matrices.transpose(this.handle, true));
+  }
+
+  /** The matrix whose entry (i, j) is A's entry (rows[i], cols[j]). */
+  submatrix(rows: IndicesLike, cols: IndicesLike = rows): SparseMatrix<F> {
+    return SparseMatrix.adopt(submatrix(this, rows, cols));
+  }
+
   /** A x, written to `y` if that is given. */
   multiply<X extends VectorLike>(x: X, y?: Vector<Wider<F, FieldOf<X>>>): Vector<Wider<F, FieldOf<X>>>;
   multiply(x: unknown, y?: unknown): Vector {
@@ -191,6 +249,10 @@ export class SparseMatrix<F extends Field = "real"> {
   [Symbol.dispose](): void {
     this.dispose();
   }
+}
+
+export function isScalar(value: unknown): value is number | Complex {
+  return typeof value === "number" || (isObject(value) && typeof value.re === "number");
 }
 
 function multiplySparse(A: SparseMatrix<Field>, adjoint: boolean, x: unknown, y: unknown): Vector {

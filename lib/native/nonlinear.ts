@@ -14,8 +14,6 @@ interface Nonlinear {
   gather(colouring: Handle, colour: number, x: number, moved: number, change: number, values: number): void;
   gathered(colouring: Handle, values: number): Handle;
 
-  /** `places` has a row, a column and a factor for each block. */
-  sumOfBlocks(rows: number, cols: number, blocks: Handle[], places: Float64Array): Handle;
   onesLike(A: Handle): Handle;
   diagonalMatrix(diagonal: number): Handle;
   diagonalOf(A: Handle, diagonal: number): void;

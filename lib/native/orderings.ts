@@ -29,8 +29,8 @@ interface Orderings {
   survey(A: Handle): Survey;
   /** The share of entries off the diagonal whose mirror image is stored, from a sample. */
   patternSymmetry(A: Handle): number;
-  /** An entry that keeps A from being Hermitian to within rounding. */
-  findAsymmetry(A: Handle): { row: number; column: number } | undefined;
+  /** An entry that keeps A from being Hermitian to within rounding; or symmetric, if `conjugated` is false. */
+  findAsymmetry(A: Handle, conjugated?: boolean): { row: number; column: number } | undefined;
   /** The diagonal operator that makes the largest entries of all rows equal, or its inverse. */
   rowWeights(A: Handle, inverted: boolean): Handle;
 

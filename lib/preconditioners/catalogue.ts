@@ -7,18 +7,14 @@ import {
 } from "../core/preconditioner.js";
 import type { LinearSystem } from "../core/system.js";
 import { needsEntries } from "../direct/entries.js";
-import { cholesky, ldl, lu } from "../direct/factorisations.js";
 import type { SparseMatrix } from "../matrix/sparse.js";
 import type { Field } from "../matrix/vectors.js";
-import * as approximations from "./index.js";
+import { blockDiagonal, blockTriangular } from "./fields.js";
+import { type Catalogue, PARTS_BY_NAME } from "./part.js";
+import { redBlack } from "./red-black.js";
 
 /** The preconditioners that can be asked for by name, with their defaults. */
-export const PRECONDITIONERS: Readonly<Record<string, (A: SparseMatrix<Field>) => Preconditioner<Field>>> = {
-  ...approximations,
-  lu,
-  cholesky,
-  ldl,
-};
+export const PRECONDITIONERS: Catalogue = { ...PARTS_BY_NAME, blockDiagonal, blockTriangular, redBlack };
 
 export const preconditionerName = oneOf(["none", ...Object.keys(PRECONDITIONERS)]);
 
@@ -26,10 +22,11 @@ export const preconditionerName = oneOf(["none", ...Object.keys(PRECONDITIONERS)
 export function buildNamed(
   name: string,
   entries: (() => SparseMatrix<Field>) | undefined,
+  options?: object,
 ): Preconditioner<Field> | undefined {
   if (preconditionerName(name, "preconditioner") === "none") return undefined;
   if (!entries) throw needsEntries(name);
-  return PRECONDITIONERS[name](entries());
+  return PRECONDITIONERS[name](entries(), options);
 }
 
 /** Reads the options `preconditioner` and `side` for a system, building any that is given by name. */

@@ -18,7 +18,7 @@ export interface RelaxationOptions extends SweepOptions {
 
 export const SWEEPS = { sweeps: withDefault(1, integer(1, 10_000)) };
 
-const RELAXATION = {
+export const RELAXATION = {
   ...SWEEPS,
   omega: withDefault(
     1,

@@ -32,16 +32,6 @@ static const Area area("nonlinear", [](Exports& exports) {
                            View values) { colouring->gather(colour, x, moved, change, values); });
   exports.add("gathered", [](Shared<Colouring> colouring, View values) { return colouring->matrix(values); });
 
-  exports.add("sumOfBlocks", [](Call call, size_t rows, size_t cols, napi_value handles, Numbers places) {
-    std::vector<Block> blocks;
-    for (uint32_t k = 0; k < places.size() / 3; k++) {
-      napi_value handle;
-      check(napi_get_element(call.env, handles, k, &handle));
-      blocks.push_back({From<Shared<Sparse>>::read(call, handle), size_t(places[3 * k]),
-                        size_t(places[3 * k + 1]), places[3 * k + 2]});
-    }
-    return makeSparse(sumOfBlocks(rows, cols, blocks));
-  });
   exports.add("onesLike", [](Shared<Sparse> A) { return makeSparse(onesLike(*A)); });
   exports.add("diagonalMatrix", [](View diagonal) { return makeSparse(diagonalMatrix(diagonal)); });
   exports.add("diagonalOf", [](Shared<Sparse> A, View diagonal) { diagonalOf(A->csr<double>(), diagonal); });

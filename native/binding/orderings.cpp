@@ -32,8 +32,8 @@ static const Area area("orderings", [](Exports& exports) {
                   found.bandwidth);
   });
   exports.add("patternSymmetry", [](Shared<Sparse> A) { return patternSymmetry(A->pattern()); });
-  exports.add("findAsymmetry", [](Shared<Sparse> A) {
-    const auto found = findAsymmetry(*A);
+  exports.add("findAsymmetry", [](Shared<Sparse> A, std::optional<bool> conjugated) {
+    const auto found = findAsymmetry(*A, conjugated.value_or(true));
     return found ? std::optional(Record("row", found->first, "column", found->second)) : std::nullopt;
   });
   exports.add("rowWeights", [](Shared<Sparse> A, bool inverted) {

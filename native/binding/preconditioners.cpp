@@ -1,4 +1,5 @@
 #include "binding/bind.h"
+#include "factor/crout.h"
 #include "factor/diagonal.h"
 #include "factor/fill.h"
 #include "factor/ilu0.h"
@@ -30,10 +31,20 @@ static const Area area("preconditioners", [](Exports& exports) {
   exports.add("invertBlocks", [](Shared<Sparse> A, std::span<const Index> starts) {
     return invertBlocks(*A, Buffer<Index>(starts).span());
   });
+  exports.add("lineSor", [](Shared<Sparse> A, std::span<const Index> order, std::span<const Index> starts,
+                            double omega, const std::string& name) {
+    return lineSor(*A, Buffer<Index>(order), Buffer<Index>(starts), omega, name.c_str());
+  });
   exports.add("repeat",
               [](Shared<Sparse> A, Shared<Operator> M, size_t sweeps) { return repeated(A, M, sweeps); });
   exports.add("ilu0", [](Shared<Sparse> A, const std::string& name) { return ilu0(*A, name.c_str()); });
   exports.add("ic0", [](Shared<Sparse> A) { return ic0(*A); });
+  exports.add("crout", [](Shared<Sparse> A, double negligible) {
+    const Crout found = crout(*A, negligible);
+    return Record("inverse", found.inverse ? std::optional(found.inverse) : std::nullopt, "weakestRow",
+                  found.weakestRow, "leastPivot", found.leastPivot, "negativePivots", found.negativePivots,
+                  "nonzeros", found.nonzeros, "defect", found.defect);
+  });
   exports.add("ilut", [](Shared<Sparse> A, double tolerance, size_t fill, double pivoting) {
     return ilut(*A, {tolerance, fill, pivoting});
   });

@@ -1,21 +1,9 @@
 #pragma once
 
-#include <vector>
-
 #include "kernels/sparse.h"
 
 // Real sparse matrices put together from others.
 namespace krylov {
-
-/** `factor` times a matrix, whose first entry is to lie at (row, column). */
-struct Block {
-  Shared<Sparse> matrix;
-  size_t row, column;
-  double factor;
-};
-
-/** The sum of the blocks. Entries that cancel stay in the pattern. */
-Csr<double> sumOfBlocks(size_t rows, size_t cols, const std::vector<Block>& blocks);
 
 /** A's pattern, with every value 1. */
 Csr<double> onesLike(const Sparse& A);

@@ -86,7 +86,7 @@ double patternSymmetry(const Pattern& A) {
   return seen > 0 ? mirrored / seen : 1;
 }
 
-std::optional<std::pair<Index, Index>> findAsymmetry(const Sparse& matrix) {
+std::optional<std::pair<Index, Index>> findAsymmetry(const Sparse& matrix, bool conjugated) {
   expect(matrix.rows == matrix.cols, "a square matrix");
   std::atomic<size_t> firstRow = matrix.rows;
   return withCsr(matrix, [&]<class T>(const Csr<T>& A) -> std::optional<std::pair<Index, Index>> {
@@ -98,7 +98,7 @@ std::optional<std::pair<Index, Index>> findAsymmetry(const Sparse& matrix) {
     const auto oddColumn = [&](size_t i) {
       for (Index k = pattern.pointers[i]; k < pattern.pointers[i + 1]; k++) {
         const Index j = pattern.columns[k];
-        const double gap = magnitude(A.values[k] - conjugate(entry(j, i)));
+        const double gap = magnitude(A.values[k] - (conjugated ? conjugate(entry(j, i)) : entry(j, i)));
         if (gap == 0) continue;
         const double diagonal = std::sqrt(magnitude(entry(i, i))) * std::sqrt(magnitude(entry(j, j)));
         if (gap > 1e-13 * std::max(magnitude(A.values[k]), diagonal)) return j;

@@ -20,6 +20,6 @@ Survey survey(const Sparse& A);
 double patternSymmetry(const Pattern& A);
 
 /** The row and column of an entry that differs from its mirror image's conjugate by more than rounding. */
-std::optional<std::pair<Index, Index>> findAsymmetry(const Sparse& A);
+std::optional<std::pair<Index, Index>> findAsymmetry(const Sparse& A, bool conjugated);
 
 }  // namespace krylov

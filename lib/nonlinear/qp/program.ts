@@ -4,11 +4,12 @@ import { bindOperator, type OperatorLike } from "../../core/operator.js";
 import type { Scope } from "../../core/scope.js";
 import { Space, type Vec } from "../../core/space.js";
 import { KrylovError } from "../../errors.js";
+import type { Block } from "../../matrix/algebra.js";
 import { isMatrixLike, type MatrixLike } from "../../matrix/matrix.js";
 import { type SparseMatrix, toSparse } from "../../matrix/sparse.js";
 import { allocate, type Field, pack, type RealVectorLike, requireLength } from "../../matrix/vectors.js";
 import { nonlinear } from "../../native/nonlinear.js";
-import { type Block, diagonalMatrix, pickRows, sumOfBlocks, transpose } from "../support/blocks.js";
+import { diagonalMatrix, pickRows, sumOfBlocks, transpose } from "../support/blocks.js";
 import {
   dot,
   type Entries,

@@ -1,19 +1,12 @@
 // Real sparse matrices put together from others. Each lives until the scope that it is made in ends.
 import type { Scope } from "../../core/scope.js";
 import type { Vec } from "../../core/space.js";
+import { type Block, placed } from "../../matrix/algebra.js";
 import { SparseMatrix } from "../../matrix/sparse.js";
 import type { Field } from "../../matrix/vectors.js";
 import { matrices } from "../../native/matrices.js";
 import { nonlinear } from "../../native/nonlinear.js";
 import type { Handle } from "../../native.js";
-
-export interface Block {
-  readonly matrix: SparseMatrix<Field>;
-  /** Where its first entry goes. */
-  readonly row?: number;
-  readonly column?: number;
-  readonly factor?: number;
-}
 
 export const adopt = (scope: Scope, handle: Handle): SparseMatrix =>
   scope.use(SparseMatrix.adopt<"real">(handle));
@@ -24,9 +17,7 @@ export function sumOfBlocks(
   cols: number,
   blocks: readonly Block[],
 ): SparseMatrix {
-  const handles = blocks.map(({ matrix }) => matrix.handle);
-  const places = blocks.flatMap(({ row = 0, column = 0, factor = 1 }) => [row, column, factor]);
-  return adopt(scope, nonlinear.sumOfBlocks(rows, cols, handles, Float64Array.from(places)));
+  return adopt(scope, placed(rows, cols, blocks));
 }
 
 export function diagonalMatrix(scope: Scope, diagonal: Vec): SparseMatrix {
