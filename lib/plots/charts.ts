@@ -24,7 +24,7 @@ function titleOf(options: unknown, fallback: string, caller: string): string {
   return readOptions({ title: withDefault(fallback, string) }, options, caller).title;
 }
 
-const range = (values: Float64Array): { least: number; most: number } => ({
+export const range = (values: Float64Array): { least: number; most: number } => ({
   least: values.reduce((a, b) => Math.min(a, b), values[0] ?? 0),
   most: values.reduce((a, b) => Math.max(a, b), values[0] ?? 0),
 });
