@@ -1,20 +1,27 @@
 import { Scope } from "../core/scope.js";
 import type { Entries } from "../direct/entries.js";
+import type { Survey } from "../native/orderings.js";
 import type { FieldOptions } from "../preconditioners/fields.js";
 import { isStiff, saddleFields } from "../preconditioners/schur.js";
-import { inspect, isLikeDiffusion, type Properties } from "./properties.js";
+import { inspect, isLikeDiffusion, isScattered } from "./properties.js";
 
 /** Below this order a complete factorisation of a saddle point is cheap, and more accurate. */
 const LEAST_ORDER = 10_000;
 
+export interface SaddlePoint {
+  /** Those of `blockTriangular`. */
+  readonly options: FieldOptions;
+  /** Whether the main field's own unknowns are. Fields that follow one another only make the whole look so. */
+  readonly scattered: boolean;
+}
+
 /**
- * The options of `blockTriangular` for a large matrix that is a saddle point: one whose main field has a diagonal of
- * one sign, and whose other rows are constraints, with a diagonal that is zero or of the other sign.
+ * Recognises a large saddle point: a matrix whose main field has a diagonal of one sign, and whose other rows
+ * are constraints, with a diagonal that is zero or of the other sign.
  */
-export function saddlePointOptions(A: Entries, matrix: Properties): FieldOptions | undefined {
-  const { order, positiveDiagonals, negativeDiagonals, zeroDiagonals } = matrix;
-  const main = Math.max(positiveDiagonals, negativeDiagonals);
-  if (order < LEAST_ORDER || matrix.field === "quaternion" || main === order || 2 * main < order)
+export function findSaddlePoint(A: Entries, survey: Survey): SaddlePoint | undefined {
+  const main = Math.max(survey.positiveDiagonals, survey.negativeDiagonals);
+  if (A.rows < LEAST_ORDER || A.field === "quaternion" || main === A.rows || 2 * main < A.rows)
     return undefined;
   const fields = saddleFields(A);
   if (!fields) return undefined;
@@ -23,12 +30,12 @@ export function saddlePointOptions(A: Entries, matrix: Properties): FieldOptions
     const leading = inspect(block);
     const diffusive = isLikeDiffusion(leading);
     // A diagonal of both signs has many other causes, so it takes more to be convinced by it.
-    if (!diffusive && !(leading.hermitian && main + zeroDiagonals === order)) return undefined;
+    if (!diffusive && !(leading.hermitian && main + survey.zeroDiagonals === A.rows)) return undefined;
     const stiff = isStiff(block);
+    const preconditioners = [diffusive ? "amg" : "ilu0", stiff ? "jacobi" : "amg"];
     return {
-      fields,
-      schur: stiff ? "diagonal" : "auto",
-      preconditioners: [diffusive ? "amg" : "ilu0", stiff ? "jacobi" : "amg"],
+      options: { fields, schur: stiff ? "diagonal" : "auto", preconditioners },
+      scattered: isScattered(leading, leading),
     };
   });
 }

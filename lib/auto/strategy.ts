@@ -19,7 +19,7 @@ import { Ladder } from "./ladder.js";
 import { type Constraints, type Plan, plansForMatrix, plansForMethod } from "./plans.js";
 import { inspect, isScattered, type Properties, rowSpread, sizeOf } from "./properties.js";
 import { Pursuit } from "./pursuit.js";
-import { saddlePointOptions } from "./saddle-point.js";
+import { findSaddlePoint } from "./saddle-point.js";
 
 const RENUMBERED = "The unknowns were renumbered to bring neighbours together.";
 
@@ -68,7 +68,9 @@ export class Strategy {
     const size = sizeOf(matrix);
     const copyBytes = entryBytes(size) * size.nonzeros + 5 * vectorBytes(size);
     const { memoryLimit = Infinity } = constraints;
-    if (preconditioner === undefined && isScattered(size, survey) && 8 * copyBytes <= memoryLimit) {
+    let saddlePoint = preconditioner === undefined ? findSaddlePoint(matrix, survey) : undefined;
+    const scattered = isScattered(size, survey) && (saddlePoint?.scattered ?? true);
+    if (preconditioner === undefined && scattered && 8 * copyBytes <= memoryLimit) {
       const symmetric = orderings.patternSymmetry(matrix.handle) === 1;
       this.renumbering = transformBy(matrix, "solve", (given, start) =>
         orderings.narrow(given, start, symmetric),
@@ -76,13 +78,14 @@ export class Strategy {
       matrix.dispose();
       matrix = this.renumbering.matrix;
       survey = orderings.survey(matrix.handle);
+      saddlePoint &&= findSaddlePoint(matrix, survey);
       this.constraints = { ...constraints, memoryLimit: constraints.memoryLimit && memoryLimit - copyBytes };
     }
     this.matrix = matrix;
     const properties = inspect(matrix, survey);
     this.properties = properties;
     if (preconditioner !== undefined) return;
-    const plans = plansForMatrix(properties, this.constraints, saddlePointOptions(matrix, properties));
+    const plans = plansForMatrix(properties, this.constraints, saddlePoint?.options);
     this.ladder = new Ladder(
       plans,
       this.constraints.memoryLimit,

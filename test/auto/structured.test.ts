@@ -1,5 +1,5 @@
 import { SparseMatrix, solve, solver } from "krylov";
-import { stokes2d } from "krylov/gallery";
+import { renumberedAtRandom, stokes2d } from "krylov/gallery";
 import { expect, test } from "vitest";
 import { ones, residualOf } from "../support/index.ts";
 import { stencil, withRowsScaled } from "./problems.ts";
@@ -30,6 +30,15 @@ test.each([
   expect(plans(result)).toEqual(["gmres blockTriangular"]);
   expect(residualOf(matrix, result.x, b)).toBeLessThan(1e-8);
   expect(result.iterations).toBeLessThan(70);
+});
+
+test("a shuffled saddle point is renumbered first", () => {
+  const large = stokes2d(128);
+  const shuffled = renumberedAtRandom({ ...large, x: large.b });
+  const result = solve(shuffled.A, shuffled.b);
+  expect(plans(result)).toEqual(["gmres blockTriangular"]);
+  expect(result.attempts[0].reason).toMatch(/renumbered/);
+  expect(residualOf(shuffled.A, result.x, shuffled.b)).toBeLessThan(1e-8);
 });
 
 test("a solver keeps the fields' preconditioners", () => {
