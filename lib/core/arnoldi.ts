@@ -1,5 +1,5 @@
 import { invalid } from "../checks.js";
-import type { Basis, Column, Direction } from "./basis.js";
+import type { Basis, Column, Direction, Expansion } from "./basis.js";
 import { GramSchmidt } from "./gram-schmidt.js";
 import { Householder } from "./householder.js";
 import type { LinearMap } from "./linear-map.js";
@@ -63,6 +63,18 @@ export class Arnoldi implements Iterable<Column> {
   /** V y, as a new vector. */
   combine(y: readonly number[]): Vec {
     return this.basis.combine(y);
+  }
+
+  /** V y before it is summed, so that several such sums can be formed in one pass. */
+  expand(y: readonly number[]): Expansion {
+    const { parts } = this.space;
+    const stored = this.basis.expand?.(y);
+    if (stored) return stored;
+    const directions = Array.from({ length: y.length / parts }, (_, j) => ({ ...this.direction(j) }));
+    return {
+      terms: directions.map(({ vector }) => vector),
+      coefficients: y.map((part, k) => part / directions[Math.floor(k / parts)].length),
+    };
   }
 
   /** Column j of V. */

@@ -30,6 +30,12 @@ export interface Direction {
   readonly length: number;
 }
 
+/** Σ terms[k] coefficients[k], with interleaved coefficients. */
+export interface Expansion {
+  readonly terms: Vec[];
+  readonly coefficients: number[];
+}
+
 /** An orthonormal basis that grows by one product at a time. */
 export interface Basis {
   /** Begins with the direction of `first`, which it takes over, and returns its norm. */
@@ -38,6 +44,8 @@ export interface Basis {
   extend(A: LinearMap): Column;
   /** Σ v_j y[j], as a new vector. */
   combine(y: readonly number[]): Vec;
+  /** That sum in the vectors as they are stored, unless those are the directions. */
+  expand?(y: readonly number[]): Expansion | undefined;
   /** v_j, as the multiple of it that `extend` gives to A. */
   direction(j: number): Direction;
 }

@@ -46,14 +46,14 @@ export abstract class LinearMap {
 
   /** A x as a new vector. */
   times(x: Vec): Vec {
-    const y = x.space.related(this.rows).create();
+    const y = (this.rows === this.cols ? x.space : x.space.related(this.rows)).create();
     this.apply(x, y);
     return y;
   }
 
   /** Aᴴ x as a new vector. */
   adjointTimes(x: Vec): Vec {
-    const y = x.space.related(this.cols).create();
+    const y = (this.rows === this.cols ? x.space : x.space.related(this.cols)).create();
     this.applyAdjoint(x, y);
     return y;
   }
@@ -108,8 +108,7 @@ class ProductMap extends LinearMap {
   }
 
   applyAdjoint(x: Vec, y: Vec): void {
-    const between = x.space.related(this.outer.cols).create();
-    this.outer.applyAdjoint(x, between);
+    const between = this.outer.adjointTimes(x);
     this.inner.applyAdjoint(between, y);
     between.space.recycle(between);
   }

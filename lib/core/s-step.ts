@@ -1,5 +1,5 @@
 // Arnoldi steps in blocks, after Hoemmen, "Communication-avoiding Krylov subspace methods".
-import type { Column, Direction } from "./basis.js";
+import type { Column, Direction, Expansion } from "./basis.js";
 import { GramSchmidt } from "./gram-schmidt.js";
 import { addProduct, lengthOf, zeros } from "./interleaved.js";
 import type { LinearMap } from "./linear-map.js";
@@ -56,6 +56,11 @@ export class SStep extends GramSchmidt {
 
   override combine(y: readonly number[]): Vec {
     return this.T.length === 0 ? super.combine(y) : this.combineInto(this.space.create(), y);
+  }
+
+  expand(y: readonly number[]): Expansion | undefined {
+    if (this.T.length === 0) return undefined;
+    return { terms: this.stored.slice(0, y.length / this.space.parts), coefficients: this.inStored(y) };
   }
 
   override direction(j: number): Direction {

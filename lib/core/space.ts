@@ -119,9 +119,13 @@ export class Space {
     for (const x of this.spare.splice(0)) vectors.free(x.id);
   }
 
+  recycleAll(): void {
+    for (const x of this.inUse) this.recycle(x);
+  }
+
   /** Frees every vector. */
   clear(): void {
-    for (const x of this.inUse) this.recycle(x);
+    this.recycleAll();
     this.trim();
   }
 

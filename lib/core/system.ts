@@ -39,6 +39,11 @@ export class LinearSystem {
     return new LinearSystem(operator, new Space(scope, rows, wider(field, right.field)).load(right));
   }
 
+  /** The system of the same b, shared, with another operator of the same shape. */
+  withOperator(A: BoundOperator): LinearSystem {
+    return Object.assign(Object.create(LinearSystem.prototype), this, { A });
+  }
+
   get space(): Space {
     return this.b.space;
   }

@@ -9,7 +9,7 @@ import { defineSolver } from "./define.js";
  * The ω that minimises ‖s − ω t‖, unless s and t are so nearly orthogonal that the next step would divide
  * by nothing. It is then lengthened as Sleijpen and van der Vorst advise.
  */
-function stabiliser(ts: Scalar, tNorm: number, sNorm: number): Scalar {
+export function stabiliser(ts: Scalar, tNorm: number, sNorm: number): Scalar {
   return ts.abs > 1e-4 * tNorm * sNorm ? ts.over(tNorm * tNorm) : new Scalar((0.7 * sNorm) / tNorm);
 }
 

@@ -6,7 +6,8 @@ import type { Monitor } from "../core/monitor.js";
 import type { Vec } from "../core/space.js";
 import { defineSolver } from "./define.js";
 
-function cycle(arnoldi: Arnoldi, residual: Vec, monitor: Monitor): Vec {
+/** Grows the basis until the monitor is content; returns the correction to x. */
+export function fomCycle(arnoldi: Arnoldi, residual: Vec, monitor: Monitor): Vec {
   const projected = new HessenbergLeastSquares(residual.space.parts, arnoldi.start(residual));
   let last = { steps: 0, cosine: 0, norm: arnoldi.beta };
   let best = last;
@@ -39,7 +40,7 @@ export const FOM: Method = {
   start({ space, A, monitor, inspect }, settings) {
     const arnoldi = new Arnoldi(space, A, settings);
     return (residual) => {
-      const correction = cycle(arnoldi, residual, monitor);
+      const correction = fomCycle(arnoldi, residual, monitor);
       inspect?.({ arnoldi, correction, galerkin: true });
       return correction;
     };

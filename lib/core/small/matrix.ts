@@ -169,6 +169,10 @@ export class SmallMatrix {
     return lengthOf(this.data);
   }
 
+  columnNorms(): number[] {
+    return Array.from({ length: this.cols }, (_, j) => lengthOf(this.data, this.place(0, j), this.place(0, j + 1)));
+  }
+
   isFinite(): boolean {
     return vectors.firstNonFinite(this.data) < 0;
   }

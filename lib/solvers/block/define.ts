@@ -1,0 +1,59 @@
+import { anything, type Checks, readOptions } from "../../checks.js";
+import { Monitor } from "../../core/monitor.js";
+import type { OperatorLike } from "../../core/operator.js";
+import { SOLVER_CHECKS, type SolverOptions } from "../../core/options.js";
+import { Scope } from "../../core/scope.js";
+import { LinearSystem } from "../../core/system.js";
+import { AbortError } from "../../errors.js";
+import type { Field, FieldOf, Wider } from "../../matrix/vectors.js";
+import { precondition } from "../../preconditioners/catalogue.js";
+import { BlockFrame, type BlockMethod, type BlockSettings, Unknown } from "./frame.js";
+import { type BlockLike, type BlockResult, bindProblem, GivenColumns, type Shaped } from "./sides.js";
+
+/** The options of every solver of A X = B. The tolerances hold for each column, against its own norm. */
+export interface BlockOptions<F extends Field = Field> extends Omit<SolverOptions<F>, "x0" | "errorAnalysis"> {
+  /** The start, of the shape of B. Default: zero. */
+  x0?: BlockLike;
+}
+
+/** The form of every solver of A X = B. `x` has the shape of B, in the wider field of A and B. */
+export type BlockSolver<Options = unknown, Extra = unknown> = <B extends BlockLike, A extends OperatorLike<FieldOf<B>>>(
+  A: A,
+  B: B,
+  options?: BlockOptions<Wider<FieldOf<A>, FieldOf<B>>> & Options,
+) => BlockResult<Shaped<B, Wider<FieldOf<A>, FieldOf<B>>>> & Extra;
+
+const { errorAnalysis: _, ...common } = SOLVER_CHECKS;
+export const BLOCK_CHECKS: Checks<BlockSettings & { x0: unknown }> = { ...common, x0: anything };
+
+/** Returns a result, or throws it in an AbortError. */
+export function deliver<Result extends { status: string }>(result: Result, signal?: AbortSignal): Result {
+  if (result.status === "aborted") throw new AbortError(signal?.reason, result);
+  return result;
+}
+
+/** The public function of a block method. */
+export function defineBlockSolver<Options, Own>(method: BlockMethod<Own>): BlockSolver<Options> {
+  const { name } = method;
+  const checks = { ...BLOCK_CHECKS, ...method.options } as Checks<BlockSettings & Own & { x0: unknown }>;
+  const solver = (A: unknown, given: unknown, options?: unknown): unknown => {
+    const started = performance.now();
+    const settings = readOptions(checks, options, name);
+    return Scope.run((scope) => {
+      const B = new GivenColumns(given, "B");
+      const { operator, blocks } = bindProblem(scope, name, A, B);
+      const [space, starts] = [blocks.column, B.starts(settings.x0)];
+      const systems = B.columns.map((b) => new LinearSystem(operator, space.load(b)));
+      const unknowns = systems.map((system, j) => {
+        const r = space.create();
+        return new Unknown(system, r, system.start(starts[j], r));
+      });
+      const first = systems[0] ?? new LinearSystem(operator, space.zeros());
+      const sides = precondition(first, settings.preconditioner, settings.side);
+      const frame = new BlockFrame(blocks, unknowns, new Monitor(settings, started), settings);
+      const result = frame.report(B, frame.run(method, settings, sides));
+      return deliver({ ...result, method: name, preconditioner: sides.name }, settings.signal);
+    }, settings.threads);
+  };
+  return Object.defineProperty(solver, "name", { value: name }) as BlockSolver<Options>;
+}
