@@ -7,11 +7,14 @@ import type { SolveResult } from "../core/result.js";
 import { Scope } from "../core/scope.js";
 import { type Entries, ownEntries } from "../direct/entries.js";
 import { KrylovError } from "../errors.js";
-import { isMatrixLike } from "../matrix/matrix.js";
+import type { DenseMatrix } from "../matrix/dense.js";
+import { isMatrixLike, type MatrixLike } from "../matrix/matrix.js";
 import type { Field, FieldOf, VectorLike, Wider } from "../matrix/vectors.js";
 import { buildNamed } from "../preconditioners/catalogue.js";
 import { shareable } from "../shareable.js";
+import { type BlockResult, GivenColumns, hasColumns } from "../solvers/block/sides.js";
 import type { Attempts } from "./attempt.js";
+import { type ManyResult, solveByColumns } from "./many.js";
 import { namedMethod, readSolveOptions, type SolveOptions } from "./options.js";
 import { Strategy } from "./strategy.js";
 
@@ -51,15 +54,16 @@ export class Solver<F extends Field = "real"> {
   private solving = 0;
   private disposed = false;
 
-  /** @internal */
-  constructor(A: unknown, given: unknown) {
+  /** @internal `columns` is the number of right-hand sides, when this serves one call of `solve`. */
+  constructor(A: unknown, given: unknown, columns?: number) {
+    const caller = columns === undefined ? "solver" : "solve";
     const named = namedMethod(given);
     // A named method checks options of its own, when it is first called.
     const { settings, constraints } = readSolveOptions(
       named && isObject(given) ? { threads: given.threads } : given,
-      "solver",
+      caller,
     );
-    this.matrix = isMatrixLike(A) ? ownEntries(A, "solver") : undefined;
+    this.matrix = isMatrixLike(A) ? ownEntries(A, caller) : undefined;
     this.A = this.matrix ?? A;
     const options: Record<string, unknown> = { ...(given as object) };
     this.options = options;
@@ -67,8 +71,14 @@ export class Solver<F extends Field = "real"> {
       bindOperator(scope, this.A, "A", 0);
       options.preconditioner = this.resolve(options.preconditioner);
       if (named) return undefined;
-      const strategy = new Strategy(this.A, constraints, options.preconditioner, EXPECTED_USES);
-      strategy.prepare();
+      const strategy = new Strategy(
+        this.A,
+        constraints,
+        options.preconditioner,
+        (columns ?? EXPECTED_USES) || 1,
+      );
+      // One call sets up as it goes, within its limits.
+      if (columns === undefined) strategy.prepare();
       return strategy;
     }, settings.threads);
   }
@@ -78,21 +88,30 @@ export class Solver<F extends Field = "real"> {
     b: B,
     options?: PerSolveOptions,
   ): SolveResult<Wider<F, FieldOf<B>>> & Partial<Attempts>;
-  solve(b: unknown, options?: unknown): SolveResult {
+  solve<B extends MatrixLike>(
+    B: B,
+    options?: Omit<PerSolveOptions, "x0"> & { x0?: MatrixLike },
+  ): BlockResult<DenseMatrix<Wider<F, FieldOf<B>>>> & Partial<Attempts>;
+  solve(b: unknown, options?: unknown): SolveResult | ManyResult {
     const started = performance.now();
     if (this.disposed) throw new KrylovError("disposed", "This solver has been disposed of. Make another.");
     const own = Object.entries(readOptions(PER_SOLVE_CHECKS, options, "solver(A).solve"));
-    const merged = { ...this.options, ...Object.fromEntries(own.filter(([, value]) => value !== undefined)) };
-    const { strategy } = this;
+    const given = Object.fromEntries(own.filter(([, value]) => value !== undefined));
     this.solving++;
     try {
-      if (!strategy) return namedMethod(merged)?.(this.A, b) as SolveResult;
-      const { settings } = readSolveOptions(merged, "solver");
-      return Scope.run(() => strategy.solve(b, settings, started), settings.threads);
+      if (hasColumns(b)) return this.solveColumns(new GivenColumns(b, "B"), given, started);
+      return this.solveOne(b, { ...this.options, ...given }, started);
     } finally {
       this.solving--;
       if (this.disposed) this.dispose();
     }
+  }
+
+  /** @internal */
+  solveColumns(B: GivenColumns, given: Record<string, unknown>, started: number): ManyResult {
+    const { rows, field } = Scope.run((scope) => bindOperator(scope, this.A, "A", B.rows).map);
+    const solve = (b: unknown, own: object): SolveResult => this.solveOne(b, own, performance.now());
+    return solveByColumns({ rows, field, solve }, B, { ...this.options, ...given }, started);
   }
 
   /** Frees the memory now rather than at a garbage collection. A solve that is using it goes on. */
@@ -103,6 +122,13 @@ export class Solver<F extends Field = "real"> {
 
   [Symbol.dispose](): void {
     this.dispose();
+  }
+
+  private solveOne(b: unknown, options: object, started: number): SolveResult {
+    const { strategy } = this;
+    if (!strategy) return namedMethod(options)?.(this.A, b) as SolveResult;
+    const { settings } = readSolveOptions(options, "solver");
+    return Scope.run(() => strategy.solve(b, settings, started), settings.threads);
   }
 
   /** The option `preconditioner`, with those that it names built. */

@@ -90,7 +90,10 @@ export function addSolve(program: Command): void {
     ],
   );
   withPictures(command)
-    .option("--rhs <file>", "the right-hand side (default: the matrix file's own, else b = A·1)")
+    .option(
+      "--rhs <file>",
+      "the right-hand side, of one column or several (default: the matrix file's own, else b = A·1)",
+    )
     .option("--x0 <file>", "the start (default: zero)")
     .option("--out <file>", "write x to this .mtx, .npy, .npz or .csv file; - for standard output")
     .option("--json", "print the result, without x, as JSON")

@@ -48,12 +48,16 @@ function printAnalysis(analysis: ErrorAnalysis): void {
   console.log(`\n${analysis.summary.replaceAll(". ", ".\n").replace("sigmaMin", "--sigma-min")}`);
 }
 
-export function printResult(result: ReportedResult, error: number | undefined): void {
+export function printResult(
+  result: ReportedResult & { columnResiduals?: number[] },
+  error: number | undefined,
+): void {
   printRows({
     method: result.method,
     preconditioner: result.preconditioner,
     iterations: count(result.iterations),
     "relative residual": result.relativeResidual.toExponential(2),
+    "by column": result.columnResiduals?.map((residual) => residual.toExponential(1)).join(" "),
     "backward error": result.backwardError.toExponential(2),
     "relative error": error?.toExponential(2),
     time: `${result.seconds.toPrecision(3)} s`,

@@ -1,5 +1,5 @@
 // The functions of the main entry, run off the main thread. A new one joins with a line here.
-import { type PromisedOverloads, promised } from "./promised.js";
+import { type PromisedOverloads, type PromisedSolve, promised } from "./promised.js";
 
 export type * from "../index.js";
 export {
@@ -19,8 +19,13 @@ export const arnoldi = promised("arnoldi");
 export const beamWarming = promised("beamWarming");
 export const bicg = promised("bicg");
 export const bicgstab = promised("bicgstab");
+export const blockBicg = promised("blockBicg");
 export const blockDiagonal = promised("blockDiagonal");
+export const blockFom = promised("blockFom");
+export const blockGmres = promised("blockGmres");
 export const blockJacobi = promised("blockJacobi");
+export const blockJacobi = promised("blockJacobi");
+export const blockRadau = promised("blockRadau");
 export const blockTriangular = promised("blockTriangular");
 export const cg = promised("cg");
 export const cgs = promised("cgs");
@@ -51,6 +56,9 @@ export const lsqr = promised("lsqr");
 export const lu = promised("lu");
 export const maximumWeightMatching = promised("maximumWeightMatching");
 export const minres = promised("minres");
+export const multiBicgstab = promised("multiBicgstab");
+export const multiCgs = promised("multiCgs");
+export const multiLanczos = promised("multiLanczos");
 export const newtonDogleg = promised("newtonDogleg");
 export const newtonGmres = promised("newtonGmres");
 export const newtonInverse = promised("newtonInverse");
@@ -73,8 +81,10 @@ export const rLinearBound = promised("rLinearBound");
 export const rLinearGmres = promised("rLinearGmres") as PromisedOverloads<"rLinearGmres">;
 export const rLinearPolynomials = promised("rLinearPolynomials");
 export const signalFilter = promised("signalFilter");
-export const solve = promised("solve");
+export const solve = promised("solve") as unknown as PromisedSolve;
+export const solveAxb = promised("solveAxb");
 export const solveQp = promised("solveQp");
+export const solveShifted = promised("solveShifted");
 export const sor = promised("sor");
 export const ssor = promised("ssor");
 export const stationary = promised("stationary");

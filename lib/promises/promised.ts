@@ -1,8 +1,12 @@
+import type { Attempts } from "../auto/attempt.js";
+import type { SolveManyOptions, SolveOne } from "../auto/solve.js";
 import type { OperatorLike } from "../core/operator.js";
 import type { SolverOptions } from "../core/options.js";
 import type { SolveResult } from "../core/result.js";
 import type * as library from "../index.js";
 import type { FieldOf, VectorLike, Wider } from "../matrix/vectors.js";
+import type { BlockOptions } from "../solvers/block/define.js";
+import type { BlockLike, BlockResult, Shaped } from "../solvers/block/sides.js";
 import type { LinearSolver } from "../solvers/define.js";
 import { callInWorker } from "./call.js";
 
@@ -13,6 +17,15 @@ type PromisedSolver<Options, Extra> = <B extends VectorLike, A extends OperatorL
   b: B,
   options?: SolverOptions<Wider<FieldOf<A>, FieldOf<B>>> & Options,
 ) => Promise<SolveResult<Wider<FieldOf<A>, FieldOf<B>>> & Extra>;
+
+type PromisedBlockSolver<Options, Extra> = <B extends BlockLike, A extends OperatorLike<FieldOf<B>>>(
+  A: A,
+  B: B,
+  options?: BlockOptions<Wider<FieldOf<A>, FieldOf<B>>> & Options,
+) => Promise<BlockResult<Shaped<B, Wider<FieldOf<A>, FieldOf<B>>>> & Extra>;
+
+/** Both forms of `solve`, of which inference would keep only the last. */
+export type PromisedSolve = Promised<SolveOne> & PromisedBlockSolver<SolveManyOptions, Partial<Attempts>>;
 
 /** A function that returns a promise of its result. A linear solver still gives x the field of its arguments. */
 export type Promised<F> = F extends (...args: infer Args) => infer Result

@@ -4,7 +4,10 @@ import type { PerSolveOptions, Solver } from "../auto/solver.js";
 import type { OperatorLike } from "../core/operator.js";
 import type { SolverOptions } from "../core/options.js";
 import type { SolveResult } from "../core/result.js";
+import type { DenseMatrix } from "../matrix/dense.js";
+import type { MatrixLike } from "../matrix/matrix.js";
 import type { Field, FieldOf, VectorLike, Wider } from "../matrix/vectors.js";
+import type { BlockResult } from "../solvers/block/sides.js";
 import { callInWorker } from "./call.js";
 
 /** As the synchronous `Solver`, with solves in workers. Several may run at once. */
@@ -21,7 +24,11 @@ export class AsyncSolver<F extends Field = "real"> {
     b: B,
     options?: PerSolveOptions,
   ): Promise<SolveResult<Wider<F, FieldOf<B>>> & Partial<Attempts>>;
-  async solve(b: unknown, options?: unknown): Promise<SolveResult> {
+  solve<B extends MatrixLike>(
+    B: B,
+    options?: Omit<PerSolveOptions, "x0"> & { x0?: MatrixLike },
+  ): Promise<BlockResult<DenseMatrix<Wider<F, FieldOf<B>>>> & Partial<Attempts>>;
+  async solve(b: unknown, options?: unknown): Promise<unknown> {
     const [result, after] = (await callInWorker("./solve-with.js", "solveWith", [
       this.latest,
       b,

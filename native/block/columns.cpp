@@ -180,9 +180,9 @@ void combine(size_t rows, std::span<const View> V, std::span<const double> C, st
         for (size_t k = 0; !thin && k < count; k += kPanelColumns) {
           const int taken = int(std::min(kPanelColumns, count - k));
           gather(terms.data() + k, taken, first, height, panel.data());
-          small::pick<T>(small::dgemm_, small::zgemm_)("N", "N", height, int(width), taken, T(1), panel.data(),
-                                                       height, factors + k, int(count), T(k > 0 ? 1 : 0),
-                                                       sums.data(), height, 1, 1);
+          small::pick<T>(small::dgemm_, small::zgemm_)("N", "N", height, int(width), taken, T(1),
+                                                       panel.data(), height, factors + k, int(count),
+                                                       T(k > 0 ? 1 : 0), sums.data(), height, 1, 1);
         }
         const T ones[] = {T(1), T(1)};
         for (size_t j = 0; j < width; j++) {

@@ -170,7 +170,9 @@ export class SmallMatrix {
   }
 
   columnNorms(): number[] {
-    return Array.from({ length: this.cols }, (_, j) => lengthOf(this.data, this.place(0, j), this.place(0, j + 1)));
+    return Array.from({ length: this.cols }, (_, j) =>
+      lengthOf(this.data, this.place(0, j), this.place(0, j + 1)),
+    );
   }
 
   isFinite(): boolean {

@@ -42,7 +42,9 @@ export interface AxbResult<F extends Field = Field> extends Omit<SolveResult, "x
   errorBounds?: AxbBounds | null;
 }
 
-const CHECKS: Checks<BlockSettings & { x0: unknown; method: "gmres" | "fom"; errorBounds: boolean | Spectra }> = {
+const CHECKS: Checks<
+  BlockSettings & { x0: unknown; method: "gmres" | "fom"; errorBounds: boolean | Spectra }
+> = {
   ...BLOCK_CHECKS,
   method: withDefault("gmres", oneOf(["gmres", "fom"])),
   errorBounds: boundsOption,
@@ -114,7 +116,10 @@ function coefficient(scope: Scope, given: unknown, name: string, order: number):
   const operator = bindOperator(scope, given, name, order);
   const { rows, cols } = operator.map;
   if (rows === order && cols === order) return operator;
-  throw new KrylovError("dimension-mismatch", `${name} is ${rows} × ${cols}, but C needs it to be ${order} × ${order}.`);
+  throw new KrylovError(
+    "dimension-mismatch",
+    `${name} is ${rows} × ${cols}, but C needs it to be ${order} × ${order}.`,
+  );
 }
 
 /**
@@ -140,13 +145,17 @@ export function solveAxb(left: unknown, right: unknown, given: unknown, options?
     const [A, B] = [coefficient(scope, left, "A", rows), coefficient(scope, right, "B", cols)];
     const field = wider(wider(A.map.field, B.map.field), C.field);
     refuseQuaternions(field, "solveAxb");
-    const [space, map] = [new Space(scope, C.length, field), new TwoSidedMap(A.map, B.map, B.sparse?.().handle)];
+    const [space, map] = [
+      new Space(scope, C.length, field),
+      new TwoSidedMap(A.map, B.map, B.sparse?.().handle),
+    ];
     const [normA, normB] = [A.normBound, B.normBound];
     const operator = normA && normB ? { map, normBound: () => normA() * normB() } : { map };
     const system = new LinearSystem(operator, space.load(C));
     const sides = precondition(system, settings.preconditioner, settings.side);
     const hermitian = [A, B].every((factor) => looksHermitian(space.related(factor.map.rows), factor.map));
-    const threeTerm = hermitian && !sides.left && !sides.right && settings.orthogonalization !== "householder";
+    const threeTerm =
+      hermitian && !sides.left && !sides.right && settings.orthogonalization !== "householder";
     const frame = new AxbFrame(system, settings, started);
     const wanted = own.errorBounds;
     if (wanted) frame.watch();
@@ -155,7 +164,11 @@ export function solveAxb(left: unknown, right: unknown, given: unknown, options?
       if (!wanted) return { x, threeTerm };
       const spectra = hermitian && (wanted === true ? estimateSpectra(space, A.map, B.map) : wanted);
       const kind = wanted === true ? "estimate" : "bound";
-      return { x, threeTerm, errorBounds: spectra ? errorBounds(system, iterate, frame.lastCycle, spectra, kind) : null };
+      return {
+        x,
+        threeTerm,
+        errorBounds: spectra ? errorBounds(system, iterate, frame.lastCycle, spectra, kind) : null,
+      };
     };
     return frame.finish(frame.run(globalMethod(own.method, threeTerm), settings, sides));
   }, settings.threads);

@@ -10,7 +10,8 @@ function iterate(run: Recurrence): void {
   const { Q: R, R: N } = orthonormalise(blocks, [], run.R.space.copy(run.R));
   if (!R) return void run.breaksDown(undefined);
   const [{ space }, A] = [R, run.A(N.rows)];
-  const S = restarts === 0 ? space.copy(R) : space.sum([1, R], [1 / Math.sqrt(blocks.rows), space.random(restarts)]);
+  const S =
+    restarts === 0 ? space.copy(R) : space.sum([1, R], [1 / Math.sqrt(blocks.rows), space.random(restarts)]);
   const [P, Q, U] = [space.copy(R), space.copy(S), space.create()];
   for (let G = blocks.products([S], R); ; ) {
     A.apply(P, U);

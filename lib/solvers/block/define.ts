@@ -11,13 +11,17 @@ import { BlockFrame, type BlockMethod, type BlockSettings, Unknown } from "./fra
 import { type BlockLike, type BlockResult, bindProblem, GivenColumns, type Shaped } from "./sides.js";
 
 /** The options of every solver of A X = B. The tolerances hold for each column, against its own norm. */
-export interface BlockOptions<F extends Field = Field> extends Omit<SolverOptions<F>, "x0" | "errorAnalysis"> {
+export interface BlockOptions<F extends Field = Field>
+  extends Omit<SolverOptions<F>, "x0" | "errorAnalysis"> {
   /** The start, of the shape of B. Default: zero. */
   x0?: BlockLike;
 }
 
 /** The form of every solver of A X = B. `x` has the shape of B, in the wider field of A and B. */
-export type BlockSolver<Options = unknown, Extra = unknown> = <B extends BlockLike, A extends OperatorLike<FieldOf<B>>>(
+export type BlockSolver<Options = unknown, Extra = unknown> = <
+  B extends BlockLike,
+  A extends OperatorLike<FieldOf<B>>,
+>(
   A: A,
   B: B,
   options?: BlockOptions<Wider<FieldOf<A>, FieldOf<B>>> & Options,

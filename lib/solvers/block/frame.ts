@@ -12,6 +12,8 @@ import type { AnyShape, BlockResult, GivenColumns } from "./sides.js";
 
 export type BlockSettings = Omit<Settings, "x0" | "errorAnalysis">;
 
+const ROUNDING = "The residuals are at the level of rounding errors. Raise rtol.";
+
 /** What a block method works with. */
 export interface BlockContext {
   readonly blocks: Blocks;
@@ -94,7 +96,8 @@ export class BlockFrame {
     const { blocks, monitor, unknowns, settings } = this;
     if (unknowns.length === 0) return { status: "converged" };
     const A = blockOperator(unknowns[0].system.A.map, sides);
-    const isContent = (j: number, reduction: number): boolean => this.meets(this.active[j], reduction / this.margin);
+    const isContent = (j: number, reduction: number): boolean =>
+      this.meets(this.active[j], reduction / this.margin);
     const step = (reductions: readonly number[], correction?: Vec): boolean =>
       monitor.step(largest(reductions.map((factor, j) => factor * this.active[j].relative)), correction) ||
       reductions.every((factor, j) => isContent(j, factor));
@@ -106,7 +109,9 @@ export class BlockFrame {
       if (active.length === 0) return { status: "converged" };
       const worst = largest(active.map((unknown) => unknown.relative));
       if (Number.isNaN(worst) || failure?.status === "non-finite") return { status: "non-finite" };
-      if (monitor.limit || idle >= method.patience) return monitor.limit ?? failure ?? this.stagnation();
+      if (monitor.limit) return monitor.limit;
+      if (idle > 0 && this.atRoundingLevel()) return { status: "stagnated", reason: ROUNDING };
+      if (idle >= method.patience) return failure ?? { status: "stagnated" };
       const before = active.map(({ best }) => best.residualNorm);
       monitor.begin(worst, worst, 0);
       const finite = this.improve(cycle, sides);
@@ -181,10 +186,12 @@ export class BlockFrame {
     return finite.every(Boolean);
   }
 
-  private stagnation(): Stop {
-    const atRoundingLevel = this.active.every(({ system, best }) => backwardError(system, best) < 10 * ROUNDOFF);
-    const reason = "The residuals are at the level of rounding errors. Raise rtol.";
-    return { status: "stagnated", reason: atRoundingLevel ? reason : undefined };
+  private atRoundingLevel(): boolean {
+    // A large residual is no matter of rounding, even beside the huge x that a singular matrix gives.
+    return this.active.every(
+      ({ system, best }) =>
+        system.relative(best.residualNorm) < 1e-4 && backwardError(system, best) < ROUNDOFF,
+    );
   }
 }
 

@@ -21,7 +21,10 @@ export type OwnModification = (H: DenseMatrix<SmallField>, h: DenseMatrix<SmallF
 export const scalars: Check<Scalar[]> = (value, name) => {
   const { field, length, data } = packFinite(value, name);
   if (field === "quaternion") throw invalid(name, "real or complex", value);
-  return Array.from({ length }, (_, k) => new Scalar(data[k * PARTS[field]], field === "real" ? 0 : data[2 * k + 1]));
+  return Array.from(
+    { length },
+    (_, k) => new Scalar(data[k * PARTS[field]], field === "real" ? 0 : data[2 * k + 1]),
+  );
 };
 
 export const scalar: Check<Scalar> = (value, name) => {
@@ -85,7 +88,10 @@ export function callersOwn(own: OwnModification): Modification {
     if (field === "quaternion") throw invalid(name, "real or complex", field);
     requireHeld(field === "complex", K.field, name);
     if (rows === K.rows && cols === h.cols) return new SmallMatrix(rows, cols, field, data);
-    throw new KrylovError("dimension-mismatch", `${name} is ${rows} × ${cols}, but must be ${K.rows} × ${h.cols}.`);
+    throw new KrylovError(
+      "dimension-mismatch",
+      `${name} is ${rows} × ${cols}, but must be ${K.rows} × ${h.cols}.`,
+    );
   };
 }
 

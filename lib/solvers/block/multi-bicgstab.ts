@@ -2,7 +2,14 @@
 import { Scalar } from "../../core/scalar.js";
 import { stabiliser } from "../bicgstab.js";
 import { defineBlockSolver } from "./define.js";
-import { type Recurrence, SEED_CHECKS, type SeedOptions, type SeedSettings, shortRecurrence, startingVectors } from "./seeded.js";
+import {
+  type Recurrence,
+  SEED_CHECKS,
+  type SeedOptions,
+  type SeedSettings,
+  shortRecurrence,
+  startingVectors,
+} from "./seeded.js";
 
 function iterate(run: Recurrence, settings: SeedSettings): void {
   const { blocks, R, X } = run;
@@ -18,7 +25,8 @@ function iterate(run: Recurrence, settings: SeedSettings): void {
     blocks.add([R], [a], lambda.scaled(-1));
     blocks.add([X], [q], lambda);
     const image = onBlock.applyAndDots(R, T, [R]);
-    const omega = image.norm > 0 ? stabiliser(wide.scalar(image, 0).conj, image.norm, wide.norm(R)) : new Scalar(0);
+    const omega =
+      image.norm > 0 ? stabiliser(wide.scalar(image, 0).conj, image.norm, wide.norm(R)) : new Scalar(0);
     wide.set(X, [1, X], [omega, R]);
     wide.set(R, [1, R], [omega.neg, T]);
     if (run.step(R) || run.breaksDown(omega)) return;

@@ -2,7 +2,14 @@
 // save two products.
 import { Scalar } from "../../core/scalar.js";
 import { defineBlockSolver } from "./define.js";
-import { type Recurrence, SEED_CHECKS, type SeedOptions, type SeedSettings, shortRecurrence, startingVectors } from "./seeded.js";
+import {
+  type Recurrence,
+  SEED_CHECKS,
+  type SeedOptions,
+  type SeedSettings,
+  shortRecurrence,
+  startingVectors,
+} from "./seeded.js";
 
 function iterate(run: Recurrence, settings: SeedSettings): void {
   const { blocks, R, X } = run;
@@ -38,4 +45,6 @@ function iterate(run: Recurrence, settings: SeedSettings): void {
  * Solves A X = B by a CGS in which one seed system drives all s columns, with s + 2 products a step.
  * Musschoot, as for `multiBicgstab`.
  */
-export const multiCgs = defineBlockSolver<SeedOptions, SeedSettings>(shortRecurrence("multiCgs", SEED_CHECKS, iterate));
+export const multiCgs = defineBlockSolver<SeedOptions, SeedSettings>(
+  shortRecurrence("multiCgs", SEED_CHECKS, iterate),
+);

@@ -6,7 +6,14 @@ import type { SmallMatrix } from "../../core/small/matrix.js";
 import type { Vec } from "../../core/space.js";
 import { recycle } from "./columns.js";
 import { defineBlockSolver } from "./define.js";
-import { type Recurrence, SEED_CHECKS, type SeedOptions, type SeedSettings, shortRecurrence, startingVectors } from "./seeded.js";
+import {
+  type Recurrence,
+  SEED_CHECKS,
+  type SeedOptions,
+  type SeedSettings,
+  shortRecurrence,
+  startingVectors,
+} from "./seeded.js";
 
 const RECURRENCES = ["orthomin", "orthodir", "transpose-free"] as const;
 const LEFT_BASES = ["lanczos", "power"] as const;
@@ -44,7 +51,10 @@ function withAdjoint(run: Recurrence, settings: Own): void {
     A.applyAdjoint(w, v);
     if (orthodir) {
       const beta = steps === 1 ? ZERO : d.over(before);
-      const alpha = space.dot(v, u).minus(beta.times(space.dot(w, u0))).over(d);
+      const alpha = space
+        .dot(v, u)
+        .minus(beta.times(space.dot(w, u0)))
+        .over(d);
       space.set(q0, [beta.neg, q0], [1, u], [alpha.neg, q]);
       space.set(w0, [beta.conj.neg, w0], [1, v], [alpha.conj.neg, w]);
       [q, q0, w, w0, u, u0, before] = [q0, q, w0, w, u0, u, d];
@@ -73,7 +83,10 @@ function transposeFree(run: Recurrence, settings: Own): void {
     const [a2, e2, d] = [A.times(a), A.times(e), space.dot(y, a)];
     if (run.breaksDown(d)) return;
     const beta = steps === 1 ? ZERO : space.dot(y, e2).over(before);
-    const alpha = space.dot(y, a2).minus(beta.times(space.dot(y, e))).over(d);
+    const alpha = space
+      .dot(y, a2)
+      .minus(beta.times(space.dot(y, e)))
+      .over(d);
     const lambda = blocks.products([y], W).scaled(ONE.over(d));
     if (advance(run, steps, q, u, lambda)) return;
     blocks.add([W], [a], lambda.scaled(-1));
@@ -108,7 +121,8 @@ export const multiLanczos = defineBlockSolver<MultiLanczosOptions, Own>(
       recurrence: withDefault("orthomin", oneOf(RECURRENCES)),
       leftBasis: withDefault("lanczos", oneOf(LEFT_BASES)),
     },
-    (run, settings) => (settings.recurrence === "transpose-free" ? transposeFree : withAdjoint)(run, settings),
+    (run, settings) =>
+      (settings.recurrence === "transpose-free" ? transposeFree : withAdjoint)(run, settings),
     true,
   ),
 );

@@ -56,7 +56,11 @@ function project(
   const growth = Math.max(...SmallMatrix.diagonal(norms).times(inverse).columnNorms());
   if (!(growth < MOST_GROWTH)) return undefined;
   const coefficients = new SmallMatrix(order + width, width, field);
-  blocks.set([W], [...V, W], coefficients.setBlock(0, 0, C.times(inverse).scaled(-1)).setBlock(order, 0, inverse));
+  blocks.set(
+    [W],
+    [...V, W],
+    coefficients.setBlock(0, 0, C.times(inverse).scaled(-1)).setBlock(order, 0, inverse),
+  );
   return { C, R, growth };
 }
 
@@ -70,7 +74,11 @@ function byColumns(blocks: Blocks, V: readonly Vec[], W: Vec, order: number): Or
     const w = blocks.withColumns(W, j, 1, (part) => space.copy(part));
     const [basis, count, size] = [[...V, ...kept], order + kept.length, space.norm(w)];
     let rest = size;
-    for (let passes = 0, before = Infinity; count > 0 && passes < MOST_PASSES && rest < before / 2; passes++) {
+    for (
+      let passes = 0, before = Infinity;
+      count > 0 && passes < MOST_PASSES && rest < before / 2;
+      passes++
+    ) {
       const h = blocks.products(basis, w);
       blocks.add([w], basis, h.scaled(-1));
       T.setBlock(0, j, T.block(0, j, count, 1).plus(h));

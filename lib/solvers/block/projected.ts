@@ -85,7 +85,11 @@ export class BlockLeastSquares {
     const { Q } = qr(corner);
     const top = Q.block(0, last, last, next);
     this.residual = top.adjointTimes(this.residual);
-    this.nullSpace = padded(order + next, nullSpace.times(top)).setBlock(order, 0, Q.block(last, last, next, next));
+    this.nullSpace = padded(order + next, nullSpace.times(top)).setBlock(
+      order,
+      0,
+      Q.block(last, last, next, next),
+    );
   }
 
   /** The solution; the shortest one if H̄ is singular. */

@@ -5,7 +5,15 @@ import type { SmallMatrix } from "../../core/small/matrix.js";
 import type { Vec } from "../../core/space.js";
 import { defineBlockSolver } from "./define.js";
 import type { BlockContext, BlockMethod } from "./frame.js";
-import { INNER_PRODUCTS, type InnerProduct, type Lane, lockStep, makeLanes, normsIn, type Task } from "./lanes.js";
+import {
+  INNER_PRODUCTS,
+  type InnerProduct,
+  type Lane,
+  lockStep,
+  makeLanes,
+  normsIn,
+  type Task,
+} from "./lanes.js";
 import { callersOwn, galerkin, type OwnModification, radau, type Sigma, sigma } from "./modifications.js";
 import { BlockLeastSquares, lastRows, type Modification, padded, project, resolve } from "./projected.js";
 
@@ -27,6 +35,7 @@ export interface BlockRadauOptions extends BlockArnoldiOptions {
 type Own<More = unknown> = { innerProduct: InnerProduct } & More;
 
 const ZERO = new Scalar(0);
+const innerProduct = withDefault("classical", oneOf(INNER_PRODUCTS));
 
 /** Adds a lane's correction to D. Without a modification, or where that is singular, it is the least-squares one. */
 function* cycle(context: BlockContext, lane: Lane, R: Vec, D: Vec, modify?: Modification): Task<number[]> {
@@ -67,7 +76,7 @@ function restarted<More>(
 ): BlockMethod<Own<More>> {
   return {
     name,
-    options: { innerProduct: withDefault("classical", oneOf(INNER_PRODUCTS)), ...more } as Checks<Own<More>>,
+    options: { innerProduct, ...more } as Checks<Own<More>>,
     // A modified method's residual may rise for many cycles and still converge.
     patience: modificationFor ? 20 : 3,
     start(context, settings) {
@@ -103,7 +112,10 @@ export const blockGmres = defineBlockSolver<BlockArnoldiOptions, Own>(BLOCK_GMRE
  * Solves A X = B by restarted block FOM, whose residual is orthogonal to the block Krylov subspace, or by
  * any low-rank `modification` of it. Frommer, Lund and Szyld, as for `blockGmres`.
  */
-export const blockFom = defineBlockSolver<BlockFomOptions, Own<{ modification: OwnModification | undefined }>>(
+export const blockFom = defineBlockSolver<
+  BlockFomOptions,
+  Own<{ modification: OwnModification | undefined }>
+>(
   restarted("blockFom", { modification: optional(callback<OwnModification>()) }, (_, { modification }) =>
     modification ? callersOwn(modification) : galerkin,
   ),

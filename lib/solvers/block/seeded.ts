@@ -52,14 +52,16 @@ export function shortRecurrence<Own>(
     start(context, own) {
       const { scope, length, field } = context.blocks.column;
       const blocks = new Blocks(new Space(scope, length, field));
-      let [restarts, gain] = [0, 0];
+      let restarts = 0;
       return (residual) => {
         const width = blocks.widthOf(residual);
         const size = powerOfTwoNear(residual.space.norm(residual));
         const R = blocks.ofWidth(width).copy(residual, 1 / size);
-        gain ||= R.space.norm(context.A(width).times(R));
-        const factor = gain > 0 && (normalises || Math.abs(Math.log2(gain)) > 100) ? 1 / powerOfTwoNear(gain) : 1;
-        const A: BlockOperator = (count) => Object.assign(new Rescaled(context.A(count)), { gain: 1, factor });
+        const gain = R.space.norm(context.A(width).times(R));
+        const factor =
+          gain > 0 && (normalises || Math.abs(Math.log2(gain)) > 100) ? 1 / powerOfTwoNear(gain) : 1;
+        const A: BlockOperator = (count) =>
+          Object.assign(new Rescaled(context.A(count)), { gain: 1, factor });
         const X = residual.space.zeros();
         if (!Number.isFinite(gain)) context.monitor.fail("non-finite");
         else iterate({ blocks, A, R, X, restarts: restarts++, ...safeguards(context, R, X) }, own);
@@ -77,9 +79,12 @@ function safeguards(context: BlockContext, R: Vec, X: Vec): Pick<Recurrence, "st
   return {
     step(residual) {
       const reductions = blocks.norms(residual).map((norm, j) => norm && norm / initial[j]);
-      return reductions.every(Number.isFinite) ? context.step(reductions, X) : monitor.fail("breakdown", BREAKDOWN);
+      return reductions.every(Number.isFinite)
+        ? context.step(reductions, X)
+        : monitor.fail("breakdown", BREAKDOWN);
     },
-    breaksDown: (divisor) => !(divisor && divisor.abs > 0 && divisor.abs < Infinity) && monitor.fail("breakdown", BREAKDOWN),
+    breaksDown: (divisor) =>
+      !(divisor && divisor.abs > 0 && divisor.abs < Infinity) && monitor.fail("breakdown", BREAKDOWN),
   };
 }
 

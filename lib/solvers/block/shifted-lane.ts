@@ -5,7 +5,15 @@ import type { Vec } from "../../core/space.js";
 import type { LinearSystem } from "../../core/system.js";
 import { type Blocks, recycle } from "./columns.js";
 import { type Lane, largest, normsIn, type Task } from "./lanes.js";
-import { lastRows, type Modification, type Projection, padded, project, resolve, sideBySide } from "./projected.js";
+import {
+  lastRows,
+  type Modification,
+  type Projection,
+  padded,
+  project,
+  resolve,
+  sideBySide,
+} from "./projected.js";
 
 /** A shift whose residual has grown by this is better solved alone. */
 const RUNAWAY = 1e6;
@@ -78,7 +86,9 @@ export class ShiftedLane {
       }
       if (!projection) return;
       seed.idle++;
-      const going = this.update(this.outcomes(projection, active)).filter(({ member }) => member.idle < patience);
+      const going = this.update(this.outcomes(projection, active)).filter(
+        ({ member }) => member.idle < patience,
+      );
       if (stop || going.length === 0 || process.next === 0) break;
       const N = process.restartFrom(projection.u);
       for (const { member, G } of going) member.C = N.times(G);

@@ -3,7 +3,12 @@ import { type Checks, oneOf, readOptions, withDefault } from "../../checks.js";
 import { LinearMap } from "../../core/linear-map.js";
 import { Monitor } from "../../core/monitor.js";
 import type { BoundOperator, OperatorLike } from "../../core/operator.js";
-import { ITERATION_CHECKS, type IterationOptions, type IterationSettings, SOLVER_CHECKS } from "../../core/options.js";
+import {
+  ITERATION_CHECKS,
+  type IterationOptions,
+  type IterationSettings,
+  SOLVER_CHECKS,
+} from "../../core/options.js";
 import { explain, type Status } from "../../core/result.js";
 import type { Scalar } from "../../core/scalar.js";
 import { Scope } from "../../core/scope.js";
@@ -14,10 +19,24 @@ import { blockOperator } from "./columns.js";
 import { BLOCK_CHECKS, deliver } from "./define.js";
 import { BlockFrame, Unknown } from "./frame.js";
 import { INNER_PRODUCTS, type InnerProduct, largest, lockStep, makeLanes, unitsFor } from "./lanes.js";
-import { namedModification, type ProjectionName, projectionName, type Sigma, scalars, sigma } from "./modifications.js";
+import {
+  namedModification,
+  type ProjectionName,
+  projectionName,
+  type Sigma,
+  scalars,
+  sigma,
+} from "./modifications.js";
 import { BLOCK_GMRES } from "./restarted.js";
 import { ShiftedLane } from "./shifted-lane.js";
-import { type AnyShape, type BlockLike, type BlockResult, bindProblem, GivenColumns, type Shaped } from "./sides.js";
+import {
+  type AnyShape,
+  type BlockLike,
+  type BlockResult,
+  bindProblem,
+  GivenColumns,
+  type Shaped,
+} from "./sides.js";
 
 export interface ShiftedOptions extends IterationOptions {
   /** Default "gmres", which minimises the residual of the shift that lags most. */
@@ -92,23 +111,34 @@ export function solveShifted<B extends BlockLike, A extends OperatorLike, Shifts
   shifts: Shifts,
   options?: ShiftedOptions,
 ): ShiftedResult<Shaped<B, Wider<Wider<FieldOf<A>, FieldOf<B>>, FieldOf<Shifts>> & Field>>;
-export function solveShifted(A: unknown, given: unknown, list: VectorLike, options?: unknown): ShiftedResult<unknown> {
+export function solveShifted(
+  A: unknown,
+  given: unknown,
+  list: VectorLike,
+  options?: unknown,
+): ShiftedResult<unknown> {
   const started = performance.now();
   const settings = readOptions(CHECKS, options, "solveShifted");
   const [B, shifts] = [new GivenColumns(given, "B"), scalars(list, "shifts")];
   return Scope.run((scope) => {
     const { operator, blocks } = bindProblem(scope, "solveShifted", A, B, pack(list, "shifts").field);
-    const [space, onBlocks, monitor] = [blocks.column, blockOperator(operator.map), new Monitor(settings, started)];
+    const [space, onBlocks, monitor] = [
+      blocks.column,
+      blockOperator(operator.map),
+      new Monitor(settings, started),
+    ];
     const modify = namedModification(blocks, onBlocks, settings);
     const systems = B.columns.map((b) => new LinearSystem(operator, space.load(b)));
     const open = systems.filter((system) => system.bNorm > system.tolerance(settings));
     const units = unitsFor(open.map(({ bNorm }) => bNorm));
     monitor.history.push(Number(open.length > 0));
     monitor.begin(1, monitor.history[0], 0);
-    const lanes = makeLanes(blocks, onBlocks, open.length, { ...settings, orthogonalization: "auto" }).map((lane) => {
-      const own = <T>(all: T[]): T[] => all.slice(lane.first, lane.first + lane.count);
-      return new ShiftedLane(blocks, lane, own(open), own(units), shifts, settings);
-    });
+    const lanes = makeLanes(blocks, onBlocks, open.length, { ...settings, orthogonalization: "auto" }).map(
+      (lane) => {
+        const own = <T>(all: T[]): T[] => all.slice(lane.first, lane.first + lane.count);
+        return new ShiftedLane(blocks, lane, own(open), own(units), shifts, settings);
+      },
+    );
     if (!monitor.limit) {
       const tasks = lanes.map((lane) => lane.run(modify, settings.method === "gmres" ? 3 : 20));
       lockStep(tasks, [], (residuals) => monitor.step(largest(residuals)));
@@ -135,10 +165,16 @@ export function solveShifted(A: unknown, given: unknown, list: VectorLike, optio
   }, settings.threads);
 }
 
-
-function summarise(results: ReturnType<BlockFrame["report"]>[], monitor: Monitor, method: string): ShiftedResult {
+function summarise(
+  results: ReturnType<BlockFrame["report"]>[],
+  monitor: Monitor,
+  method: string,
+): ShiftedResult {
   const failed = results.flatMap(({ converged }, i) => (converged ? [] : [i]));
-  const status = results.find((result) => result.status === "aborted")?.status ?? results[failed[0]]?.status ?? "converged";
+  const status =
+    results.find((result) => result.status === "aborted")?.status ??
+    results[failed[0]]?.status ??
+    "converged";
   const relativeResidual = largest(results.map((result) => result.relativeResidual));
   const reason = `${failed.length} of ${results.length} shifts fell short, the first being shifts[${failed[0]}]. See shifts in the result.`;
   return {

@@ -35,6 +35,11 @@ export interface BlockResult<X = DenseMatrix<Field>> extends Omit<SolveResult, "
 
 export type AnyShape = Vector | DenseMatrix<Field>;
 
+/** Whether a right-hand side is a matrix rather than a vector. */
+export function hasColumns(given: unknown): boolean {
+  return Array.isArray(given) ? isVectorLike(given[0]) : isMatrixLike(given);
+}
+
 /** A caller's matrix or vector, checked, by columns. */
 export class GivenColumns {
   readonly rows: number;
@@ -46,10 +51,10 @@ export class GivenColumns {
     given: unknown,
     private readonly name: string,
   ) {
-    this.isVector = isVectorLike(given) && (given.length === 0 || !isMatrixLike(given));
+    this.isVector = isVectorLike(given) && !hasColumns(given);
     const vector = this.isVector ? packFinite(given, name) : undefined;
     const { rows, cols, field, data } = vector
-      ? { ...vector, rows: vector.length, cols: 1 }
+      ? { field: vector.field, data: vector.data, rows: vector.length, cols: 1 }
       : finiteColumns(given, name);
     const size = rows * PARTS[field];
     [this.rows, this.field] = [rows, field];
@@ -68,7 +73,9 @@ export class GivenColumns {
 
   /** The columns of the option `x0`, which must have this shape. */
   starts(x0: unknown): Packed[] {
-    return x0 === undefined ? [] : new GivenColumns(x0, "x0").requireShape(this.rows, this.columns.length).columns;
+    return x0 === undefined
+      ? []
+      : new GivenColumns(x0, "x0").requireShape(this.rows, this.columns.length).columns;
   }
 
   /** An answer of this shape. `fill` writes each column, which starts as zeros. */
