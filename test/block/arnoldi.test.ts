@@ -24,21 +24,21 @@ const { A, B } = small;
 
 describe.each(SMALL_CASE)("the small case by %s, %s", (method, product, first, shifted, count) => {
   test("one system", () => {
-    const after = (k) =>
+    const residualAt = (k) =>
       frobeniusResidual(A, SOLVERS[method](A, B, { ...cycles(k, method, product), keep: "last" }).x, B);
-    expectNear(after(1), first);
-    expectFirstAt(count, after);
+    expectNear(residualAt(1), first);
+    expectFirstAt(count, residualAt);
   });
 
   test("three shifts", () => {
     const shifts = [0, 0.1, 1];
-    const after = (k) =>
+    const residualAt = (k) =>
       solveShifted(A, B, shifts, { ...cycles(k, method, product), method }).x.map((X, i) =>
         frobeniusResidual(A, X, B, shifts[i]),
       );
-    expectNear(after(1)[0], first);
-    expectNear(after(1)[2], shifted);
-    expectFirstAt(count, (k) => Math.max(...after(k)));
+    expectNear(residualAt(1)[0], first);
+    expectNear(residualAt(1)[2], shifted);
+    expectFirstAt(count, (k) => Math.max(...residualAt(k)));
   });
 });
 
@@ -49,9 +49,10 @@ test.each([
 ])("a nonsymmetric case by %s", (method, first) => {
   const N = banded(200, [-1, 0, 1], [-1.5, 2.5, -0.5]);
   const own = method === "radau" ? { sigma: 4.545 } : {};
-  const after = (k) => frobeniusResidual(N, SOLVERS[method](N, B, { ...cycles(k, method), ...own }).x, B);
-  expectNear(after(1), first);
-  expectFirstAt(7, after);
+  const residualAt = (k) =>
+    frobeniusResidual(N, SOLVERS[method](N, B, { ...cycles(k, method), ...own }).x, B);
+  expectNear(residualAt(1), first);
+  expectFirstAt(7, residualAt);
 });
 
 test("the weighted errors of one cycle", () => {

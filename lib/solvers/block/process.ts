@@ -112,7 +112,7 @@ export class BlockProcess extends Process {
 /** The process of width 1: Arnoldi on one column, or on a whole block taken as one vector. */
 export class VectorProcess extends Process {
   private readonly arnoldi: Arnoldi;
-  private steps: Iterator<Column> | undefined;
+  private steps: Iterator<Column> = [].values();
 
   constructor({ scope, field }: Space, A: LinearMap, settings: ArnoldiSettings) {
     super(new Blocks(new Space(scope, A.rows, field)), Math.min(settings.restart, A.rows));
@@ -139,7 +139,7 @@ export class VectorProcess extends Process {
   }
 
   protected grow(): SmallMatrix {
-    const { entries, below } = this.steps?.next().value as Column;
+    const { entries, below } = this.steps.next().value as Column;
     const invariant = below === 0 || this.order + 1 === this.blocks.rows;
     const column = SmallMatrix.fromColumns(this.order + (invariant ? 1 : 2), this.blocks.field, [entries]);
     if (!invariant) column.set(this.order + 1, 0, below);

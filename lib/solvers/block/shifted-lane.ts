@@ -98,7 +98,8 @@ export class ShiftedLane {
 
   /** Hands over the solutions for shift i, each with its system. */
   solutions(i: number): [LinearSystem, Vec][] {
-    const [{ blocks, units }, { X }] = [this, this.members[i]];
+    const { blocks, units } = this;
+    const { X } = this.members[i];
     const found = this.systems.map((system, j): [LinearSystem, Vec] => [
       system,
       blocks.withColumns(X, j, 1, (x) => blocks.column.copy(x, units[j])),
@@ -108,7 +109,8 @@ export class ShiftedLane {
   }
 
   private outcomes(projection: Projection, members: readonly Member[]): Outcome[] {
-    const [{ K, u }, { systems, units, settings }] = [projection, this];
+    const { K, u } = projection;
+    const { systems, units, settings } = this;
     const shifts = members.map(({ shift }) => shift);
     const all = resolve(projection, shifts, padded(K.rows, sideBySide(members.map(({ C }) => C))));
     return members.map((member, k) => {
