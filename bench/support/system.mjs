@@ -77,9 +77,13 @@ export function relativeResidual({ rows, rowPointers, colIndices, values, b }, x
   return Math.sqrt(residual / size);
 }
 
+/** The answer last saved. */
+export function loadAnswer({ out, field }) {
+  const next = reader(out);
+  return next(Float64Array, next(Int32Array, 2)[1] * (field === "complex" ? 2 : 1));
+}
+
 /** The relative residual of the answer last saved. */
 export function checkAnswer(system) {
-  const next = reader(system.out);
-  const x = next(Float64Array, next(Int32Array, 2)[1] * (system.field === "complex" ? 2 : 1));
-  return relativeResidual(loadSystem(system), x);
+  return relativeResidual(loadSystem(system), loadAnswer(system));
 }

@@ -54,9 +54,14 @@ const WORDS: Record<Exclude<Status, "converged">, [what: string, advice: string]
   ],
 };
 
-export function explain({ status, reason }: Stop, iterations: number, relativeResidual: number): string {
+export function explain(
+  { status, reason }: Stop,
+  iterations: number,
+  size: number,
+  measure = "a relative residual",
+): string {
   const steps = `${iterations} iteration${iterations === 1 ? "" : "s"}`;
-  const residual = `a relative residual of ${relativeResidual.toExponential(1)}`;
+  const residual = `${measure} of ${size.toExponential(1)}`;
   if (status === "converged") return `Converged in ${steps} to ${residual}.`;
   const [what, advice] = WORDS[status];
   return `${what} after ${steps}, with ${residual}. ${reason ?? advice}`;

@@ -1,0 +1,97 @@
+// Restarted f(A) B by quadrature, after Frommer, Lund and Szyld, Algorithm 4.1.
+import { ROUNDOFF, Scalar } from "../core/scalar.js";
+import { hermitianEigen } from "../core/small/decompositions.js";
+import { SmallMatrix } from "../core/small/matrix.js";
+import { KrylovError } from "../errors.js";
+import { recycle } from "../solvers/block/columns.js";
+import { largest, type Task } from "../solvers/block/lanes.js";
+import { galerkin } from "../solvers/block/modifications.js";
+import { type Modification, padded, project } from "../solvers/block/projected.js";
+import type { Integral } from "./catalogue.js";
+import type { Job } from "./job.js";
+import { Quadrature } from "./quadrature.js";
+
+const ZERO = new Scalar(0);
+/** Updates that have grown this far above their least will not come down to the tolerance again. */
+const DIVERGED = 1e12;
+
+/** The sum of the updates to come, from the norms of those so far. Restarts often alternate, so they go in pairs. */
+function tail(updates: readonly number[]): number {
+  const [last, before, earlier] = updates.slice(-3).reverse();
+  if (before === undefined) return Infinity;
+  const [ratio, recent] = earlier === undefined ? [last / before, last] : [last / earlier, last + before];
+  return last && (ratio < 1 ? Math.max(last, (2 * recent * ratio) / (1 - ratio)) : Infinity);
+}
+
+function inField({ blocks }: Job, Y: SmallMatrix, size: number): SmallMatrix {
+  const held = Y.in(blocks.field);
+  if (held === Y || !(Y.minus(held).frobeniusNorm() > 1e-6 * Math.max(size, Y.frobeniusNorm()))) return held;
+  throw new KrylovError("invalid-argument", "f(A) B is complex, but A and B are real. Pass a complex B.");
+}
+
+/** `inRange` says that B is a product with A, so that it has no part in A's null space. */
+export function* byQuadrature(job: Job, g: Integral, modify: Modification, inRange: boolean): Task<number> {
+  const { blocks, lane, F, scale } = job;
+  const { process } = lane;
+  const quadrature = new Quadrature(g.rules, Math.min(Math.max(job.settings.rtol / 100, 1e-13), 1e-6));
+  const updates = job.errors.map((): number[] => []);
+  let [N, sizes] = [process.start(job.B), job.errors.map(() => 0)];
+  const [floors, isGlobal] = [sizes.slice(), N.cols < lane.count];
+  for (let stop = false; ; ) {
+    while (process.canGrow && !stop) {
+      if (!process.extend()) return job.fail("non-finite");
+      stop = yield job.progress;
+    }
+    const projection = project(process, modify, ZERO, scale);
+    const update = quadrature.advance({ ...projection, N }, isGlobal ? [F.space.norm(F)] : sizes);
+    if (!update) {
+      if (updates[0].length === 0) byEigenvalues(job, g, N, inRange);
+      return job.converged || stop ? undefined : job.fail("breakdown", g.obstacle);
+    }
+    const D = F.space.zeros();
+    process.addTo([D], inField(job, update.Y, largest(sizes)));
+    F.space.set(F, [1, F], [1, D]);
+    sizes = blocks.norms(F);
+    for (const [j, norm] of blocks.norms(D).entries()) {
+      updates[j].push(norm);
+      floors[j] += 10 * ROUNDOFF * norm + update.noise * sizes[j];
+    }
+    recycle(D);
+    // The update of a cycle that was cut short says little about the rest.
+    if (process.canGrow) return;
+    const tails = updates.map((list) => (process.next === 0 ? 0 : tail(list)));
+    job.errors = tails.map((rest, j) => rest + floors[j] && (rest + floors[j]) / sizes[j]);
+    if (job.converged || stop) return;
+    if (tails.every((rest, j) => rest <= floors[j] / 10)) return job.failByRounding();
+    if (updates.some((list) => list[list.length - 1] > DIVERGED * list[0])) {
+      return job.fail("breakdown", 'The restarts diverge. Raise restart, or use method "gmres".');
+    }
+    N = process.restartFrom(projection.u);
+    if (N.rows === 0) return job.failByRounding();
+  }
+}
+
+/** Without restarts any function will do if H is Hermitian: F = V f(H) E₁ N. Half the basis gives the error. */
+function byEigenvalues(job: Job, g: Integral, N: SmallMatrix, inRange: boolean): void {
+  const { process } = job.lane;
+  const { K } = project(process, galerkin, ZERO, job.scale);
+  const size = K.frobeniusNorm();
+  if (!(K.minus(K.adjoint()).frobeniusNorm() <= 1e-10 * size)) return;
+  const [Y, half] = [K.rows, Math.max(K.rows >> 1, N.rows)].map((order) => {
+    const { values, vectors } = hermitianEigen(K.block(0, 0, order, order));
+    const images = Array.from(values, (z) =>
+      inRange && Math.abs(z) <= 100 * ROUNDOFF * size ? ZERO : g.value(new Scalar(z)),
+    );
+    return padded(
+      K.rows,
+      vectors.times(SmallMatrix.diagonal(images, "complex").times(vectors.adjointTimes(padded(order, N)))),
+    );
+  });
+  if (!Y.isFinite()) return;
+  process.addTo([job.F], inField(job, Y, 0));
+  const gap = process.next === 0 ? 0 : K.rows > N.rows ? Y.minus(half).frobeniusNorm() : Infinity;
+  const error = gap + 10 * ROUNDOFF * Y.frobeniusNorm();
+  job.errors = job.blocks
+    .norms(job.F)
+    .map((norm) => (Number.isNaN(error) ? Infinity : error && error / norm));
+}
