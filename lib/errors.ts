@@ -15,6 +15,7 @@ export type ErrorCode =
   | "invalid-file"
   | "file-access"
   | "not-installed"
+  | "rank-failed"
   | "internal";
 
 /** Thrown for bad input. A solve that merely fails to converge returns a result instead. */

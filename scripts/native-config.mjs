@@ -24,7 +24,7 @@ const isGcc = () =>
   /Free Software Foundation/.test(run(process.env.CXX ?? "c++", ["--version"], { quiet: true, shell: true }));
 
 const lists = {
-  sources: () => nativeFiles(/\.cpp$/),
+  sources: () => nativeFiles(/^(?!mpi).*\.cpp$/),
   includes: () => [
     dirname(createRequire(import.meta.url).resolve("node-addon-api")),
     ...findLibraries().includes,

@@ -1,4 +1,5 @@
 // The steps of set-up. Each does nothing when its inputs have not changed.
+import { spawnSync } from "node:child_process";
 import { createHash } from "node:crypto";
 import { chmodSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { availableParallelism } from "node:os";
@@ -56,6 +57,19 @@ export function buildAddon() {
         "error",
       ]);
     },
+  );
+}
+
+/** The optional addon is built wherever MPI is installed. */
+export function buildMpiAddon() {
+  // Debian has the wrapper in one package and its headers in another.
+  const probe = spawnSync(process.env.MPICXX ?? "mpicxx", ["-M", "-xc++", "-DOMPI_SKIP_MPICXX", "-"], {
+    input: "#include <mpi.h>",
+  });
+  if (probe.status !== 0) return;
+  const script = "scripts/build-mpi.mjs";
+  whenChanged("build-mpi/.built", [script, ...nativeFiles(/^mpi./)].map(read), () =>
+    run(process.execPath, [script]),
   );
 }
 

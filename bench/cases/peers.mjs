@@ -30,6 +30,7 @@ console.log("Large systems to a true residual of 1e-8, set-up included, each pee
 const model = saveSystem("model", convectionDiffusion3d(100));
 const [plain, plainPeer] = [ours(model, "gmres"), petsc(model, "-pc_type none")];
 race("GMRES(30), model problem, 1e6", plain, plainPeer, 5);
+race("the same", plain, scipy(model, "gmres"));
 race("the same in double precision", ours(model, "gmres", { precision: "double" }), plainPeer, 2);
 race("GMRES(30) with ILU(0)", ours(model, "gmres", { preconditioner: "ilu0" }), petsc(model, ILU), 3);
 const configurations = Object.entries({
@@ -55,4 +56,5 @@ race("GMRES(30), complex Helmholtz, 2.5e5", ours(waves, "gmres"), scipy(waves, "
 
 table(rows);
 target("Peak resident megabytes in the first case", plain.megabytes, { atMost: 600 });
-for (const row of rows) target(row.case, row["times as fast"], { atLeast: row.target });
+for (const row of rows.filter((row) => row.target))
+  target(row.case, row["times as fast"], { atLeast: row.target });

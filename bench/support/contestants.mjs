@@ -1,7 +1,7 @@
 // Each contestant solves a saved system in a fresh process, and returns its median run with the
 // residual that the benchmark found; or undefined if it is not installed.
 import { execFileSync, spawnSync } from "node:child_process";
-import { rmSync } from "node:fs";
+import { existsSync, rmSync } from "node:fs";
 import { availableParallelism } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
@@ -32,8 +32,8 @@ export function runJson(command, args, env = {}) {
 }
 
 /** The median of RUNS runs of a command that saves its answer to `system`. */
-export function measure(name, system, command, args, env) {
-  const runs = Array.from({ length: RUNS }, () => {
+export function measure(name, system, command, args, env, count = RUNS) {
+  const runs = Array.from({ length: count }, () => {
     rmSync(system.out, { force: true });
     return { name, ...runJson(command, args, env), residual: checkAnswer(system) };
   });
@@ -115,4 +115,18 @@ export function petsc(system, options, rankCounts = coreCounts) {
       }),
     ),
   );
+}
+
+/** Ours under mpirun; `job` is as bench/peers/krylov-mpi.mjs reads it. */
+export function onRanks(ranks, system, job, runs) {
+  if (!existsSync(new URL("../../build-mpi/krylov-mpi.node", import.meta.url))) return undefined;
+  const args = [
+    ...MPIRUN,
+    "-n",
+    `${ranks}`,
+    process.execPath,
+    peerPath("krylov-mpi.mjs"),
+    JSON.stringify({ system, ...job }),
+  ];
+  return measure(`krylov, ${counted(ranks, "rank")}`, system, "mpirun", args, {}, runs);
 }

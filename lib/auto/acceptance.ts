@@ -5,7 +5,6 @@ import type { Preconditioning } from "../core/preconditioner.js";
 import { powerOfTwoNear, ROUNDOFF } from "../core/scalar.js";
 import type { Vec } from "../core/space.js";
 import type { Iterate } from "../core/system.js";
-import { orderings } from "../native/orderings.js";
 
 /**
  * The test that `solve` puts an iterate to. A residual that is small in norm can hide a wrong x when the
@@ -39,10 +38,11 @@ export class Acceptance {
   }
 
   private weightMap(inverted: boolean): LinearMap | undefined {
-    const matrix = this.uneven ? this.frame.system.A.sparse?.() : undefined;
-    if (!matrix) return undefined;
-    const { scope, length } = this.frame.system.space;
-    const handle = scope.own(orderings.rowWeights(matrix.handle, inverted));
+    const { A, space } = this.frame.system;
+    const weights = this.uneven ? A.rowWeights?.(inverted) : undefined;
+    if (!weights) return undefined;
+    const { scope, length } = space;
+    const handle = scope.own(weights);
     return new NativeMap(handle, { rows: length, cols: length, field: "real" });
   }
 

@@ -133,10 +133,7 @@ export class DirectRoute {
   }
 
   private predictionCost(): number {
-    if (this.plainlyDense) return 0;
-    // Zeros on the diagonal call for a matching, which spoils the pattern's symmetry and so needs a second ordering.
-    const factor = this.narrow ? 1 / 4 : this.properties.zeroDiagonals > 0 ? 4 : 1;
-    return factor * orderingCost(this.properties);
+    return this.plainlyDense ? 0 : orderingCost(this.properties) / (this.narrow ? 4 : 1);
   }
 
   private analyse(scope: Scope): Analysis {

@@ -110,7 +110,7 @@ export class Ladder {
     return (method === "direct" ? 1 : RISK) * (setup / this.uses + steps * step);
   }
 
-  private fits({ bytes }: Plan): boolean {
+  protected fits({ bytes }: Plan): boolean {
     if (this.memoryLimit !== undefined && bytes > this.memoryLimit) return false;
     if (bytes <= SURELY_FITS) return true;
     this.budget ??= (this.memoryLimit === undefined ? 0.75 : 1) * runtime.availableMemory();
@@ -136,12 +136,18 @@ export class Ladder {
     return undefined;
   }
 
-  private build(plan: Plan, complete: boolean): Preconditioner<Field> | undefined {
+  /** Frees the preconditioner in use, to make room for the next. */
+  protected abandon(): void {
+    const { current } = this;
+    if (current) this.current = { plan: { ...current.plan, preconditioner: "none" }, built: undefined };
+    current?.built?.dispose();
+  }
+
+  protected build(plan: Plan, complete: boolean): Preconditioner<Field> | undefined {
     const { matrix, direct, current } = this;
     if (!matrix) return undefined;
     if (current?.plan.method === "direct") return current.built;
-    if (current) this.current = { plan: { ...current.plan, preconditioner: "none" }, built: undefined };
-    current?.built?.dispose();
+    this.abandon();
     if (!complete || !direct) return buildNamed(plan.preconditioner, () => matrix, plan.options);
     const factor = direct.build();
     // No incomplete factorisation can succeed where the complete one fails.

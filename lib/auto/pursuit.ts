@@ -6,7 +6,8 @@ import { looksHermitian } from "../core/hermitian.js";
 import type { Method } from "../core/method.js";
 import type { Settings } from "../core/options.js";
 import type { Preconditioning } from "../core/preconditioner.js";
-import type { Stop } from "../core/result.js";
+import type { SolveResult, Stop } from "../core/result.js";
+import { AbortError } from "../errors.js";
 import { precondition } from "../preconditioners/catalogue.js";
 import { BICGSTAB } from "../solvers/bicgstab.js";
 import { CG } from "../solvers/cg.js";
@@ -16,7 +17,7 @@ import { GMRES } from "../solvers/gmres.js";
 import { MINRES } from "../solvers/minres.js";
 import { STATIONARY, stationaryCycle } from "../solvers/stationary.js";
 import { Acceptance } from "./acceptance.js";
-import type { Attempt } from "./attempt.js";
+import type { Attempt, Attempts } from "./attempt.js";
 import { Forecast } from "./forecast.js";
 import type { Ladder, Rung } from "./ladder.js";
 import type { Plan, PlanMethod } from "./plans.js";
@@ -59,9 +60,9 @@ const OUTCOMES: Record<Stop["status"], string> = {
 };
 
 export class Pursuit {
-  readonly attempts: Attempt[];
+  private readonly attempts: Attempt[];
   /** What the caller should know about a converged answer. */
-  caveat: string | undefined;
+  private caveat: string | undefined;
   private readonly acceptance: Acceptance;
   private readonly given: Preconditioning | undefined;
   private mark = 0;
@@ -80,7 +81,25 @@ export class Pursuit {
     this.given = preconditioner === undefined ? undefined : precondition(frame.system, preconditioner, side);
   }
 
-  run(): Stop {
+  /** Solves, and passes the result through `amend`, also when it is thrown in an AbortError. */
+  finish(amend?: (result: SolveResult & Attempts) => void): SolveResult & Attempts {
+    const { frame, attempts } = this;
+    const stop = this.run();
+    const complete = (result: SolveResult): SolveResult & Attempts => {
+      const message = this.caveat ? `${result.message} ${this.caveat}` : result.message;
+      const completed = Object.assign(result, { message, attempts });
+      amend?.(completed);
+      return Object.assign(completed, { seconds: frame.monitor.seconds });
+    };
+    try {
+      return complete(frame.finish(stop));
+    } catch (error) {
+      if (stop.status === "aborted" && error instanceof AbortError) complete(error.result);
+      throw error;
+    }
+  }
+
+  private run(): Stop {
     const { ladder, acceptance, frame } = this;
     let stop = this.withoutIterating();
     if (stop) return stop;

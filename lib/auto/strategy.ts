@@ -7,7 +7,7 @@ import { Scope } from "../core/scope.js";
 import { LinearSystem } from "../core/system.js";
 import { type Entries, ownEntries } from "../direct/entries.js";
 import { type Transform, transformBy } from "../direct/transform.js";
-import { AbortError, KrylovError } from "../errors.js";
+import { KrylovError } from "../errors.js";
 import { isMatrixLike } from "../matrix/matrix.js";
 import { type Field, pack, packFinite, requireLength, unpack } from "../matrix/vectors.js";
 import { orderings } from "../native/orderings.js";
@@ -32,7 +32,7 @@ function requireSquare({ rows, cols }: { rows: number; cols: number }): void {
 }
 
 /** Whether a caller's preconditioner is or holds code of their own, which may differ from one call to the next. */
-function mayVary(given: unknown): boolean {
+export function mayVary(given: unknown): boolean {
   if (given instanceof BuiltOperator) return Scope.run((scope) => !given.bind(scope).native);
   return typeof given === "function" || (isObject(given) && "apply" in given);
 }
@@ -116,20 +116,11 @@ export class Strategy {
       const frame = createFrame(system, own, started);
       const ladder = this.ladder ?? this.methodLadder(system, own);
       const pursuit = new Pursuit(frame, own, ladder, properties ? rowSpread(properties) : 1, this.failures);
-      const complete = (result: SolveResult): SolveResult & Attempts => {
-        const { attempts, caveat } = pursuit;
-        if (renumbering && attempts.length > 0) attempts[0].reason = `${RENUMBERED} ${attempts[0].reason}`;
-        const x = renumbering ? renumbering.solution(result.x) : result.x;
-        const message = caveat ? `${result.message} ${caveat}` : result.message;
-        return Object.assign(result, { x, message, attempts, seconds: frame.monitor.seconds });
-      };
-      const stop = pursuit.run();
-      try {
-        return complete(frame.finish(stop));
-      } catch (error) {
-        if (stop.status === "aborted" && error instanceof AbortError) complete(error.result);
-        throw error;
-      }
+      return pursuit.finish((result) => {
+        if (!renumbering) return;
+        result.x = renumbering.solution(result.x);
+        for (const first of result.attempts.slice(0, 1)) first.reason = `${RENUMBERED} ${first.reason}`;
+      });
     });
   }
 

@@ -5,6 +5,11 @@ import { DenseMatrix } from "../matrix/dense.js";
 import type { Matrix } from "../matrix/matrix.js";
 import type { Field, Vector } from "../matrix/vectors.js";
 
+export const RIGHT_HAND_SIDES = {
+  stored: "from the matrix's file",
+  ones: "none given, so b = A·1 and x should be all ones",
+};
+
 export interface Input {
   A: Matrix;
   b: Vector | DenseMatrix<Field>;
@@ -27,7 +32,7 @@ export function readInput(path: string, rhs: string | undefined, reading: ReadOp
     throw new KrylovError("invalid-argument", "Only one of the matrix and --rhs can be standard input.");
   const { A, b } = readSystem(path, reading);
   if (rhs !== undefined) return { A, b: readColumns(rhs, A.rows), origin: rhs, exact: undefined };
-  if (b) return { A, b, origin: "from the matrix's file", exact: undefined };
+  if (b) return { A, b, origin: RIGHT_HAND_SIDES.stored, exact: undefined };
   const exact = new Float64Array(A.cols).fill(1);
-  return { A, b: A.multiply(exact), origin: "none given, so b = A·1 and x should be all ones", exact };
+  return { A, b: A.multiply(exact), origin: RIGHT_HAND_SIDES.ones, exact };
 }

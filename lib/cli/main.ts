@@ -2,6 +2,7 @@
 import { createRequire } from "node:module";
 import { Command, CommanderError } from "commander";
 import { KrylovError } from "../errors.js";
+import { addBuildMpi } from "./build-mpi.js";
 import { addCompare } from "./compare.js";
 import { addConvert } from "./convert.js";
 import { addDemo } from "./demo.js";
@@ -20,6 +21,7 @@ addCompare(program);
 addConvert(program);
 addRestore(program);
 addDemo(program);
+addBuildMpi(program);
 
 // A reader such as head may close the pipe early.
 process.stdout.on("error", () => undefined);

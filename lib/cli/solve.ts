@@ -10,7 +10,7 @@ import { DenseMatrix } from "../matrix/dense.js";
 import type { Field, Vector } from "../matrix/vectors.js";
 import { solve } from "../promises/index.js";
 import { matrixCommand, number, readingFlags } from "./flags.js";
-import { readColumns, readInput } from "./input.js";
+import { RIGHT_HAND_SIDES, readColumns, readInput } from "./input.js";
 import { bestSoFar, interruptSignal } from "./interrupt.js";
 import { type PictureFlags, printable, requireWritable, withPictures, writePictures } from "./output.js";
 import { progressLine } from "./progress.js";
@@ -21,6 +21,7 @@ interface Flags extends Omit<SolverOptions, "x0">, SolveOptions, PictureFlags {
   x0?: string;
   out?: string;
   json?: boolean;
+  mpi?: boolean;
   analyze?: boolean;
   sigmaMin?: number;
 }
@@ -41,20 +42,60 @@ function nextStep({ status }: Result, { method, preconditioner, out }: Flags): s
   return '"krylov info" shows what makes the matrix hard, and --method lsqr finds a least-squares solution.';
 }
 
-async function run(path: string, given: Flags & ReadOptions): Promise<void> {
-  const [reading, flags] = readingFlags<Flags>(given);
-  const { rhs, x0, out, json, analyze, sigmaMin, plot, report, ...options } = flags;
+function prepareOutput({ json, out, plot, report }: Flags): void {
   if (json && out === "-")
     throw new KrylovError("invalid-argument", "--json and --out - cannot share standard output.");
   if (out !== undefined) formatFor(out);
   requireWritable(out, plot, report);
   // Standard output then holds x alone.
   if (out === "-") console.log = console.error;
+}
 
+function announce({ json }: Flags, path: string, matrix: string, origin: string): void {
+  if (!json) printRows({ matrix: `${printable(path)}: ${matrix}`, "right-hand side": printable(origin) });
+  else if (origin === RIGHT_HAND_SIDES.ones) console.error(`Right-hand side: ${origin}.`);
+}
+
+function deliver(flags: Flags, result: Result, error: number | undefined): void {
+  const { json, out } = flags;
+  const { x, ...rest } = result;
+  if (json) console.log(JSON.stringify({ ...rest, relativeError: error }));
+  else printResult(rest, error);
+  if (!json && !result.converged) console.log(nextStep(result, flags));
+  if (out !== undefined && x instanceof DenseMatrix) writeMatrix(out, x);
+  else if (out !== undefined) writeVector(out, x as Vector);
+}
+
+async function runOnRanks(path: string, reading: ReadOptions, flags: Flags): Promise<void> {
+  const { rhs, x0, out, json, analyze, sigmaMin, plot, report, mpi, ...options } = flags;
+  const { onAllRanks, rank, solveOnRanks } = await import("./distributed.js");
+  onAllRanks(() => {
+    if (analyze || [sigmaMin, plot, report].some((flag) => flag !== undefined))
+      throw new KrylovError(
+        "unsupported",
+        "--mpi cannot be used with --analyze, --sigma-min, --plot or --report.",
+      );
+    if (rank === 0) prepareOutput(flags);
+    const { matrix, origin, result, error } = solveOnRanks(
+      path,
+      { rhs, x0, wantsX: out !== undefined },
+      reading,
+      options,
+    );
+    process.exitCode = result.converged ? 0 : 1;
+    if (rank > 0) return;
+    announce(flags, path, matrix, origin);
+    deliver(flags, result, error);
+  });
+}
+
+async function run(path: string, given: Flags & ReadOptions): Promise<void> {
+  const [reading, flags] = readingFlags<Flags>(given);
+  const { rhs, x0, out, json, analyze, sigmaMin, plot, report, mpi, ...options } = flags;
+  if (mpi) return runOnRanks(path, reading, flags);
+  prepareOutput(flags);
   const { A, b, origin, exact } = readInput(path, rhs, reading);
-  if (!json)
-    printRows({ matrix: `${printable(path)}: ${describeMatrix(A)}`, "right-hand side": printable(origin) });
-  else if (exact) console.error(`Right-hand side: ${origin}.`);
+  announce(flags, path, describeMatrix(A), origin);
 
   const progress = progressLine();
   const analysed = analyze || (report !== undefined && !(b instanceof DenseMatrix));
@@ -67,14 +108,8 @@ async function run(path: string, given: Flags & ReadOptions): Promise<void> {
     signal: interruptSignal(),
   });
   const result: Result = await bestSoFar(solving).finally(progress.clear);
-  const { x, ...rest } = result;
-  const error = exact && relativeError(x as Vector, exact);
-  if (json) console.log(JSON.stringify({ ...rest, relativeError: error }));
-  else printResult(rest, error);
-  if (!json && !result.converged) console.log(nextStep(result, flags));
-  if (out !== undefined && x instanceof DenseMatrix) writeMatrix(out, x);
-  else if (out !== undefined) writeVector(out, x as Vector);
-  writePictures(flags, path, A, [rest]);
+  deliver(flags, result, exact && relativeError(result.x as Vector, exact));
+  writePictures(flags, path, A, [result]);
   process.exitCode = result.converged ? 0 : 1;
 }
 
@@ -116,5 +151,6 @@ export function addSolve(program: Command): void {
     .option("--precision <name>", "auto, double or mixed")
     .option("--memory-limit <bytes>", "the most that a plan may be predicted to need", number)
     .option("--threads <count>", "(default: the cores allowed)", number)
+    .option("--mpi", "share the work among the ranks of mpirun; rank 0 prints and writes")
     .action(run);
 }

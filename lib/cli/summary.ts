@@ -13,8 +13,8 @@ const SOURCES: Record<ErrorAnalysis["sigmaMin"]["source"], string> = {
 
 export const count = (n: number): string => n.toLocaleString("en-US");
 
-export function describeMatrix(A: Matrix): string {
-  return `${count(A.rows)} × ${count(A.cols)}, ${A.field}, ${"nonzeros" in A ? `${count(A.nonzeros)} entries` : "dense"}`;
+export function describeMatrix(A: Pick<Matrix, "rows" | "cols" | "field"> & { nonzeros?: number }): string {
+  return `${count(A.rows)} × ${count(A.cols)}, ${A.field}, ${A.nonzeros !== undefined ? `${count(A.nonzeros)} entries` : "dense"}`;
 }
 
 /** ‖x − exact‖/‖exact‖. */

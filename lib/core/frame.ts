@@ -45,7 +45,7 @@ export class Frame {
     protected readonly settings: Settings,
     started?: number,
   ) {
-    this.monitor = new Monitor(settings, started);
+    this.monitor = new Monitor(settings, started, system.space.clock);
     const tolerance = system.tolerance(settings);
     this.criterion = ({ residualNorm }) => (residualNorm === 0 ? 0 : residualNorm / tolerance);
     this.r = system.space.create();

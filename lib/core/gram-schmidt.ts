@@ -43,11 +43,7 @@ export class GramSchmidt implements Basis {
     const size = product.norm / lengths[last];
     // Until the end, `entries` and `rest` are those of the unit vector along the product.
     const entries = zeros(stored.length * space.parts);
-    let rest = product.norm > 0 ? this.project(w, product, 1 / product.norm, entries) : 0;
-    for (let passes = 1, before = 1; rest > 0 && this.repeats(passes, before, rest, entries); passes++) {
-      before = rest;
-      rest = this.project(w, space.dots(this.modified ? [stored[0]] : stored, w), 1, entries);
-    }
+    const rest = product.norm > 0 ? this.orthogonalizeNew(w, product, entries) : 0;
     stored.push(w);
     lengths.push(rest);
     this.directions.push({ vector: w, length: rest });
@@ -65,18 +61,48 @@ export class GramSchmidt implements Basis {
     return this.directions[j];
   }
 
-  /** One pass: w becomes `factor` times its part outside the basis. Adds to `entries` and returns ‖w‖. */
-  private project(w: Vec, measured: Measured, factor: number, entries: number[]): number {
+  /** Projects w, scaled to a unit vector, as often as the variant needs. Returns what is left of its norm. */
+  private orthogonalizeNew(w: Vec, product: Measured, entries: number[]): number {
+    const { space, stored, modified } = this;
+    // Where reductions are dear, a second pass gets its inner products from the first, and its norm from Pythagoras.
+    const ahead = space.distributed && !modified;
+    const first = this.project(w, product, 1 / product.norm, entries, ahead ? stored : []);
+    let rest = first.norm;
+    for (let passes = 1, before = 1; rest > 0 && this.repeats(passes, before, rest, entries); passes++) {
+      before = rest;
+      const known = ahead && passes === 1;
+      const left = this.project(
+        w,
+        known ? first : space.dots(modified ? [stored[0]] : stored, w),
+        1,
+        entries,
+      );
+      const removed = known
+        ? lengthOf(first.products.map((part, k) => part / this.lengths[Math.floor(k / space.parts)]))
+        : rest;
+      rest = removed < rest / 2 ? Math.sqrt((rest - removed) * (rest + removed)) : left.norm;
+    }
+    return rest;
+  }
+
+  /** One pass: w becomes `factor` times its part outside the basis, and is measured. Adds to `entries`. */
+  private project(
+    w: Vec,
+    measured: Measured,
+    factor: number,
+    entries: number[],
+    against: readonly Vec[] = [],
+  ): Measured {
     const { space, stored } = this;
     if (!this.modified) {
-      return space.combine(w, [w, ...stored], this.subtraction(0, measured, factor, entries)).norm;
+      return space.combine(w, [w, ...stored], this.subtraction(0, measured, factor, entries), against);
     }
     let latest = measured;
     stored.forEach((v, i) => {
       const coefficients = this.subtraction(i, latest, i === 0 ? factor : 1, entries);
       latest = space.combine(w, [w, v], coefficients, stored.slice(i + 1, i + 2));
     });
-    return latest.norm;
+    return latest;
   }
 
   /** The coefficients of w and of the measured vectors, from vector `first` on, in one subtraction. */

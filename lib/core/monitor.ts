@@ -42,7 +42,6 @@ export class Monitor {
   /** Whether `failure` is one that no restart can cure. */
   hopeless = false;
 
-  private readonly deadline: number;
   private startNorm = 1;
   private startRelative = 1;
   private target = 0;
@@ -52,19 +51,19 @@ export class Monitor {
   constructor(
     private readonly settings: IterationSettings,
     readonly started = performance.now(),
-  ) {
-    this.deadline = started + 1000 * settings.timeLimit;
-  }
+    private readonly clock?: Space["clock"],
+  ) {}
 
   get seconds(): number {
-    return (performance.now() - this.started) / 1000;
+    return this.clock?.seconds ?? (performance.now() - this.started) / 1000;
   }
 
   /** The limit that has been reached, if any. */
   get limit(): Stop | undefined {
     if (this.settings.signal?.aborted) return { status: "aborted" };
     if (this.iterations >= this.settings.maxIterations) return { status: "max-iterations" };
-    if (this.deadline < Infinity && performance.now() >= this.deadline) return { status: "time-limit" };
+    const { timeLimit } = this.settings;
+    if (timeLimit < Infinity && this.seconds >= timeLimit) return { status: "time-limit" };
     return undefined;
   }
 

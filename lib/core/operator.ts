@@ -14,6 +14,8 @@ import {
   type Wider,
 } from "../matrix/vectors.js";
 import { matrices } from "../native/matrices.js";
+import { orderings } from "../native/orderings.js";
+import type { Handle } from "../native.js";
 import { CallbackMap, type Callbacks, type OperatorFunction } from "./callback-map.js";
 import { type LinearMap, NativeMap } from "./linear-map.js";
 import { Scope } from "./scope.js";
@@ -84,6 +86,8 @@ export interface BoundOperator {
   readonly sparse?: () => SparseMatrix<Field>;
   /** An upper bound on ‖A‖₂. */
   readonly normBound?: () => number;
+  /** A new diagonal operator that makes the largest entries of all rows equal, or its inverse. */
+  readonly rowWeights?: (inverted: boolean) => Handle;
 }
 
 function once<T>(make: () => T): () => T {
@@ -101,7 +105,10 @@ export function bindOperator(scope: Scope, given: unknown, name: string, order: 
     const shape = { rows: order, cols: order, field: "real" } as const;
     return { map: new CallbackMap({ apply: given as OperatorFunction }, name, shape, false) };
   }
-  if (isMatrixLike(given)) return bindMatrix(scope, given, name);
+  if (isMatrixLike(given)) {
+    const bound = bindMatrix(scope, given, name);
+    return { ...bound, rowWeights: (inverted) => orderings.rowWeights(bound.sparse().handle, inverted) };
+  }
   if (!isObject(given) || typeof given.apply !== "function") {
     throw invalid(
       name,
@@ -119,7 +126,11 @@ export function bindOperator(scope: Scope, given: unknown, name: string, order: 
   return { map: new CallbackMap(given as unknown as Callbacks, name, shape, field !== undefined) };
 }
 
-function bindMatrix(scope: Scope, given: MatrixLike, name: string): BoundOperator {
+function bindMatrix(
+  scope: Scope,
+  given: MatrixLike,
+  name: string,
+): Omit<Required<BoundOperator>, "rowWeights"> {
   if (given instanceof SparseMatrix || mathjsColumns(given)) {
     const matrix = toSparse(given, name);
     const handle = scope.retain(matrix.handle);

@@ -29,6 +29,8 @@ export interface Measured {
   readonly products: number[];
 }
 
+export type SpaceMaker = (scope: Scope, length: number, field: Field) => Space;
+
 // Arguments and results cross to the addon in these, which saves making typed arrays for each call.
 let ids = new Int32Array(64);
 let numbers = new Float64Array(256);
@@ -60,6 +62,10 @@ function withSegment<T>(x: Vec, offset: number, length: number, work: (id: numbe
  */
 export class Space {
   readonly parts: Parts;
+  /** Whether other processes hold the rest of each vector, so that every norm or inner product that is read is a message. */
+  readonly distributed: boolean = false;
+  /** The time on which those processes agree. */
+  readonly clock: { readonly seconds: number } | undefined;
   private readonly inUse = new Set<Vec>();
   private readonly spare: Vec[] = [];
   /** Shared by all the related spaces, so that each length and precision has one. */

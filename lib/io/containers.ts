@@ -15,7 +15,7 @@ export const isGzip = (bytes: Uint8Array): boolean => startsWith(bytes, "\x1f\x8
 export const isZip = (bytes: Uint8Array): boolean => startsWith(bytes, "PK\x03\x04");
 export const isTar = (bytes: Uint8Array): boolean => startsWith(bytes, "ustar", 257);
 
-function unpacking<T>(work: () => T): T {
+export function unpacking<T>(work: () => T): T {
   try {
     return work();
   } catch (cause) {

@@ -16,8 +16,25 @@ const wordsOf = ({ text }: Line): string[] => text.trim().toLowerCase().split(/\
 export const isMarketBanner = ({ text }: Line): boolean =>
   /%%matrixmarket|^\s*%+ ?matrixmarket\s+matrix\b/i.test(text);
 
+/** What a header says, where it ends, and the number of the line after it. */
+export interface MarketHeader {
+  readonly sparse: boolean;
+  readonly entries: number;
+  readonly shape: [rows: number, cols: number, parts: number, symmetry: number];
+  readonly end: number;
+  readonly nextLine: number;
+}
+
 /** `text` has a banner, perhaps below a title. */
 export function parseMatrixMarket(text: Uint8Array): Contents {
+  const { sparse, entries, shape, end, nextLine } = parseMarketHeader(text);
+  const body: MarketBody = [text.subarray(end), nextLine, ...shape];
+  if (sparse) return { A: SparseMatrix.adopt(files.parseCoordinate(...body, entries)) };
+  const [rows, cols, parts] = shape;
+  return { A: denseOf(rows, cols, files.parseArray(...body), parts === 2 ? "complex" : "real") };
+}
+
+export function parseMarketHeader(text: Uint8Array): MarketHeader {
   const lines = linesOf(text);
   let banner = lines.next().value as Line;
   while (!isMarketBanner(banner)) banner = lines.next().value as Line;
@@ -53,9 +70,13 @@ export function parseMatrixMarket(text: Uint8Array): Contents {
     const [rows, cols, entries = Math.min(rows * cols, 2 ** 31 - 1)] = words.map(Number);
     requirePlausible(rows, cols, entries, line.number);
     if (symmetry > 0 && rows !== cols) throw damaged(`a ${symmetryName} matrix must be square.`, line.number);
-    const body: MarketBody = [text.subarray(line.end), line.number + 1, rows, cols, parts, symmetry];
-    if (sparse) return { A: SparseMatrix.adopt(files.parseCoordinate(...body, entries)) };
-    return { A: denseOf(rows, cols, files.parseArray(...body), parts === 2 ? "complex" : "real") };
+    return {
+      sparse,
+      entries,
+      shape: [rows, cols, parts, symmetry],
+      end: line.end,
+      nextLine: line.number + 1,
+    };
   }
   throw damaged("the header is not followed by the size of the matrix.", banner.number);
 }

@@ -14,6 +14,8 @@ export type FixedFormat = [perLine: number, width: number, decimals: number, sca
 
 interface Files {
   parseCoordinate(...body: [...MarketBody, entries: number]): Handle;
+  /** Some lines of a coordinate file, as the records of native/distributed/records.h. */
+  parseRecords(...body: MarketBody): { records: Float64Array; lines: number; below: boolean; above: boolean };
   parseArray(...body: MarketBody): Float64Array;
   /** For these four see native/io/tables.h. */
   parseTable(

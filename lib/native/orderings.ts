@@ -26,13 +26,14 @@ export type Scaling = "both" | "symmetric" | "columns";
 
 /** A transform holds orders and scales for rows and columns, which make a matrix B of a matrix A. */
 interface Orderings {
-  survey(A: Handle): Survey;
+  /** With `first`, A is the rows of a square matrix from that one on. */
+  survey(A: Handle, first?: number): Survey;
   /** The share of entries off the diagonal whose mirror image is stored, from a sample. */
   patternSymmetry(A: Handle): number;
   /** An entry that keeps A from being Hermitian to within rounding; or symmetric, if `conjugated` is false. */
   findAsymmetry(A: Handle, conjugated?: boolean): { row: number; column: number } | undefined;
-  /** The diagonal operator that makes the largest entries of all rows equal, or its inverse. */
-  rowWeights(A: Handle, inverted: boolean): Handle;
+  /** The diagonal operator that makes the largest entries of all rows equal, and at least `largest`; or its inverse. */
+  rowWeights(A: Handle, inverted: boolean, largest?: number): Handle;
 
   /** These return transforms. The last two go on from `first`, and read only the pattern of the B that it made. */
   identity(A: Handle): Handle;

@@ -1,6 +1,7 @@
 import { type Checks, readOptions } from "../checks.js";
 import type { Operator } from "../core/operator.js";
 import { Scope } from "../core/scope.js";
+import type { SpaceMaker } from "../core/space.js";
 import type { FieldOf, VectorLike } from "../matrix/vectors.js";
 import { NonlinearFrame, type NonlinearSettings } from "./frame.js";
 import { NonlinearSystem, type Residual, Unknowns } from "./system.js";
@@ -23,10 +24,19 @@ export function runCall<Settings extends NonlinearSettings, Result>(
   options: unknown,
   work: (call: Call<Settings>) => Result,
 ): Result {
+  return runChecked(name, readOptions(checks, options, name), x0, work);
+}
+
+export function runChecked<Settings extends NonlinearSettings, Result>(
+  name: string,
+  settings: Settings,
+  x0: unknown,
+  work: (call: Call<Settings>) => Result,
+  makeSpace?: SpaceMaker,
+): Result {
   const started = performance.now();
-  const settings = readOptions(checks, options, name);
   return Scope.run((scope) => {
-    const unknowns = new Unknowns(scope, x0);
+    const unknowns = new Unknowns(scope, x0, makeSpace);
     const begin = (F: Residual): NonlinearFrame => {
       const system = new NonlinearSystem(unknowns.space, F);
       const start = system.evaluate(unknowns.space.copy(unknowns.start));

@@ -61,7 +61,7 @@ export class NonlinearFrame {
     private readonly exported: (x: Vec) => Vector,
     started?: number,
   ) {
-    this.monitor = new Monitor(settings, started);
+    this.monitor = new Monitor(settings, started, system.space.clock);
     [this.start, this.current, this.best] = [start, copyOf(start), copyOf(start)];
     this.tolerance = start.norm < Infinity ? Math.max(settings.rtol * start.norm, settings.atol) : 0;
     this.monitor.begin(start.norm, this.relative(start.norm), 0);

@@ -1,6 +1,11 @@
 import type { FieldOf, VectorLike } from "../matrix/vectors.js";
-import { type NonlinearFunction, runCall } from "./call.js";
-import { LINE_SEARCH_CHECKS, type LineSearchOptions, type NewtonOptions } from "./newton/options.js";
+import { type Call, type NonlinearFunction, runCall } from "./call.js";
+import {
+  LINE_SEARCH_CHECKS,
+  type LineSearchOptions,
+  type LineSearchSettings,
+  type NewtonOptions,
+} from "./newton/options.js";
 import { NewtonStrategy } from "./newton/strategy.js";
 import type { NonlinearResult } from "./result.js";
 
@@ -14,9 +19,14 @@ export function newtonGmres<X extends VectorLike>(
   options?: NewtonOptions<FieldOf<X>> & LineSearchOptions,
 ): NonlinearResult<FieldOf<X>>;
 export function newtonGmres(F: unknown, x0: unknown, options?: unknown): NonlinearResult {
-  return runCall("newtonGmres", LINE_SEARCH_CHECKS, x0, options, ({ settings, unknowns, begin }) => {
-    const strategy = new NewtonStrategy(unknowns, settings);
-    const frame = begin(unknowns.residual(F, "F"));
-    return frame.finish(strategy.runLineSearch(frame, settings), strategy.preconditioner);
-  });
+  return runCall("newtonGmres", LINE_SEARCH_CHECKS, x0, options, (call) => runNewtonGmres(F, call));
+}
+
+export function runNewtonGmres(
+  F: unknown,
+  { settings, unknowns, begin }: Call<LineSearchSettings>,
+): NonlinearResult {
+  const strategy = new NewtonStrategy(unknowns, settings);
+  const frame = begin(unknowns.residual(F, "F"));
+  return frame.finish(strategy.runLineSearch(frame, settings), strategy.preconditioner);
 }

@@ -2,7 +2,7 @@ import { invalid } from "../checks.js";
 import { LinearMap } from "../core/linear-map.js";
 import { type BoundOperator, bindOperator } from "../core/operator.js";
 import type { Scope } from "../core/scope.js";
-import { Space, type Vec } from "../core/space.js";
+import { Space, type SpaceMaker, type Vec } from "../core/space.js";
 import { KrylovError } from "../errors.js";
 import { type Field, PARTS, packFinite, unpack, type Vector } from "../matrix/vectors.js";
 
@@ -74,11 +74,11 @@ export class Unknowns {
   /** The space of the caller's own vectors. */
   private readonly own: Space;
 
-  constructor(scope: Scope, x0: unknown) {
+  constructor(scope: Scope, x0: unknown, makeSpace: SpaceMaker = (...args) => new Space(...args)) {
     const { field, length, data } = packFinite(x0, "x0");
     this.field = field;
-    this.space = new Space(scope, length * PARTS[field], "real");
-    this.own = field === "real" ? this.space : new Space(scope, length, field);
+    this.space = makeSpace(scope, length * PARTS[field], "real");
+    this.own = field === "real" ? this.space : makeSpace(scope, length, field);
     this.start = this.space.load({ field: "real", length: data.length, data });
   }
 

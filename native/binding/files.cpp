@@ -1,4 +1,5 @@
 #include "binding/bind.h"
+#include "distributed/records.h"
 #include "io/matrix_market.h"
 #include "io/tables.h"
 
@@ -20,6 +21,10 @@ const Area area("files", [](Exports& exports) {
               [](Bytes text, size_t line, Index rows, Index cols, int parts, int symmetry, size_t entries) {
                 return parseCoordinate(marketBody(text, line, rows, cols, parts, symmetry), entries);
               });
+  exports.add("parseRecords", [](Bytes text, size_t line, Index rows, Index cols, int parts, int symmetry) {
+    const MarketEntries read = parseEntries(marketBody(text, line, rows, cols, parts, symmetry));
+    return Record("records", recordsOf(read), "lines", read.lines, "below", read.below, "above", read.above);
+  });
   exports.add("parseArray", [](Bytes text, size_t line, Index rows, Index cols, int parts, int symmetry) {
     return parseArray(marketBody(text, line, rows, cols, parts, symmetry));
   });

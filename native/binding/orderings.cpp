@@ -22,8 +22,8 @@ std::pair<Elimination, Shared<Fronts>> eliminateBy(const Pattern& B, const std::
 }  // namespace
 
 static const Area area("orderings", [](Exports& exports) {
-  exports.add("survey", [](Shared<Sparse> A) {
-    const Survey found = survey(*A);
+  exports.add("survey", [](Shared<Sparse> A, std::optional<size_t> first) {
+    const Survey found = survey(*A, first.value_or(0));
     return Record("zeroDiagonals", found.zeroDiagonals, "weakDiagonals", found.weakDiagonals,
                   "positiveDiagonals", found.positiveDiagonals, "negativeDiagonals", found.negativeDiagonals,
                   "dominance", found.dominance, "opposition", found.opposition, "rowSum", found.rowSum,
@@ -36,8 +36,8 @@ static const Area area("orderings", [](Exports& exports) {
     const auto found = findAsymmetry(*A, conjugated.value_or(true));
     return found ? std::optional(Record("row", found->first, "column", found->second)) : std::nullopt;
   });
-  exports.add("rowWeights", [](Shared<Sparse> A, bool inverted) {
-    Buffer<double> weights = rowWeights(*A);
+  exports.add("rowWeights", [](Shared<Sparse> A, bool inverted, std::optional<double> largest) {
+    Buffer<double> weights = rowWeights(*A, largest.value_or(0));
     if (inverted) std::ranges::transform(weights, weights.begin(), inverse<double>);
     return makeDiagonal(std::move(weights));
   });

@@ -42,15 +42,15 @@ decltype(auto) withValueType(const MarketBody& body, F&& f) {
   return withCommutativeField(body.parts == 2 ? Field::Complex : Field::Real, "Matrix Market", f);
 }
 
-}  // namespace
-
-Shared<Sparse> parseCoordinate(const MarketBody& body, size_t entries) {
-  const Lines lines = declaredLines(body, entries);
+MarketEntries readEntries(const MarketBody& body, const Lines& lines) {
   return withValueType(body, [&]<class T>() {
     const bool general = body.symmetry == Symmetry::General;
-    const size_t most = general ? entries : 2 * entries;
-    Buffer<Index> rows(most), cols(most);
-    Buffer<T> values(most);
+    const size_t most = general ? lines.count() : 2 * lines.count();
+    MarketEntries read{kField<T>,           Buffer<Index>(most),
+                       Buffer<Index>(most), Buffer<double>(most * kParts<T>),
+                       lines.count(),       lines.count()};
+    Index *rows = read.rows.data(), *cols = read.cols.data();
+    T* values = reinterpret_cast<T*>(read.values.data());
     lines.read([&](Scanner& scanner, size_t k) {
       rows[k] = scanner.index(body.rows, "row");
       cols[k] = scanner.index(body.cols, "column");
@@ -59,21 +59,32 @@ Shared<Sparse> parseCoordinate(const MarketBody& body, size_t entries) {
       if (body.parts == 0 && !scanner.atEndOfLine()) scanner.number();
       scanner.endLine();
     });
-    size_t count = entries;
-    bool below = false, above = false;
-    for (size_t k = 0; k < entries && !general; k++) {
+    for (size_t k = 0; k < read.lines && !general; k++) {
       if (rows[k] == cols[k]) continue;
-      (rows[k] > cols[k] ? below : above) = true;
-      if (below && above) {
+      (rows[k] > cols[k] ? read.below : read.above) = true;
+      if (read.below && read.above) {
         lines.at(k).reject(
             "the header declares a symmetry, but entries lie on both sides of the diagonal. "
             "If the file holds the whole matrix, declare it \"general\".");
       }
-      rows[count] = cols[k], cols[count] = rows[k], values[count++] = mirrored(values[k], body.symmetry);
+      const size_t image = read.count++;
+      rows[image] = cols[k], cols[image] = rows[k], values[image] = mirrored(values[k], body.symmetry);
     }
-    return Assembly::fromTriplets(body.rows, body.cols, rows.span().first(count), cols.span().first(count))
-        ->assemble(View::of(values.data(), count));
+    return read;
   });
+}
+
+}  // namespace
+
+MarketEntries parseEntries(const MarketBody& body) {
+  return readEntries(body, Lines(body.text, body.firstLine, ' '));
+}
+
+Shared<Sparse> parseCoordinate(const MarketBody& body, size_t entries) {
+  MarketEntries read = readEntries(body, declaredLines(body, entries));
+  return Assembly::fromTriplets(body.rows, body.cols, read.rows.span().first(read.count),
+                                read.cols.span().first(read.count))
+      ->assemble({read.values.data(), read.count, read.field, false});
 }
 
 Buffer<double> parseArray(const MarketBody& body) {

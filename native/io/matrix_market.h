@@ -19,6 +19,19 @@ struct MarketBody {
   Symmetry symmetry;
 };
 
+/** The first `count` of these triplets, with the mirror images that a symmetry implies. */
+struct MarketEntries {
+  Field field;
+  Buffer<Index> rows, cols;
+  Buffer<double> values;
+  size_t lines = 0, count = 0;
+  /** Whether the text has entries below and above the diagonal, if it declares a symmetry. */
+  bool below = false, above = false;
+};
+
+/** The entries of any whole lines of the body. */
+MarketEntries parseEntries(const MarketBody& body);
+
 Shared<Sparse> parseCoordinate(const MarketBody& body, size_t entries);
 
 /** The whole matrix by columns, with the parts of each value interleaved. */

@@ -60,7 +60,7 @@ Shared<Transform> equilibrated(const Sparse& A, const Transform& start, Scaling 
   }
 }
 
-Buffer<double> rowWeights(const Sparse& matrix) {
+Buffer<double> rowWeights(const Sparse& matrix, double largest) {
   Buffer<double> weights(matrix.rows);
   withCsr(matrix, [&](const auto& A) {
     parallelFor(matrix.rows, matrix.bytesPerRow(), [&](size_t begin, size_t end) {
@@ -73,7 +73,7 @@ Buffer<double> rowWeights(const Sparse& matrix) {
       }
     });
   });
-  const double largest = weights.empty() ? 0 : std::ranges::max(weights);
+  for (const double weight : weights) largest = std::max(largest, weight);
   for (double& weight : weights) weight = weight == 0 ? 1 : std::min(largest / weight, 0x1p1000);
   return weights;
 }

@@ -16,7 +16,7 @@ Shared<Transform> equilibrated(const Sparse& A, const Transform& start, Scaling 
  */
 Shared<Transform> matched(const Sparse& A);
 
-/** For each row, the largest entry of A over the largest of that row; 1 for a row of zeros. */
-Buffer<double> rowWeights(const Sparse& A);
+/** For each row, the largest entry of A, or `largest`, over that of the row; 1 for a row of zeros. */
+Buffer<double> rowWeights(const Sparse& A, double largest);
 
 }  // namespace krylov

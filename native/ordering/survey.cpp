@@ -9,7 +9,7 @@ namespace krylov {
 namespace {
 
 template <class T>
-void addRow(Survey& total, const Csr<T>& A, Index i) {
+void addRow(Survey& total, const Csr<T>& A, Index i, Index place) {
   const Pattern& pattern = *A.pattern;
   T diagonal(0), sum(0);
   double sizes = 0, largest = 0;
@@ -18,12 +18,12 @@ void addRow(Survey& total, const Csr<T>& A, Index i) {
     sum += A.values[k];
     sizes += size;
     largest = std::max(largest, size);
-    if (pattern.columns[k] == i) diagonal = A.values[k];
+    if (pattern.columns[k] == place) diagonal = A.values[k];
   }
   total.largestRow = std::max(total.largestRow, largest);
   if (largest > 0) total.smallestRow = std::min(total.smallestRow, largest);
   if (const auto row = rowOf(pattern, i); !row.empty()) {
-    const double left = std::max(i - row.front(), 0), right = std::max(row.back() - i, 0);
+    const double left = std::max(place - row.front(), 0), right = std::max(row.back() - place, 0);
     total.envelope += left + right + 1;
     total.envelopeOperations += left * left + right * right;
     total.bandwidth = std::max({total.bandwidth, left, right});
@@ -45,14 +45,15 @@ void addRow(Survey& total, const Csr<T>& A, Index i) {
 
 }  // namespace
 
-Survey survey(const Sparse& matrix) {
-  expect(matrix.rows == matrix.cols, "a square matrix");
+Survey survey(const Sparse& matrix, size_t first) {
+  expect(first + matrix.rows <= matrix.cols, "rows of a square matrix");
   const Ranges ranges(matrix.rows, matrix.bytesPerRow());
   std::vector<Survey> parts(ranges.count());
   withCsr(matrix, [&](const auto& A) {
     parallelTasks(ranges.count(), [&](size_t range) {
       Survey part;
-      for (size_t i = ranges.begin(range); i < ranges.end(range); i++) addRow(part, A, Index(i));
+      for (size_t i = ranges.begin(range); i < ranges.end(range); i++)
+        addRow(part, A, Index(i), Index(first + i));
       parts[range] = part;
     });
   });

@@ -14,7 +14,8 @@ struct Survey {
   double envelope = 0, envelopeOperations = 0, bandwidth = 0;
 };
 
-Survey survey(const Sparse& A);
+/** A is a square matrix, or its rows from `first` on. */
+Survey survey(const Sparse& A, size_t first = 0);
 
 /** The share of off-diagonal entries whose mirror image is stored too, from a sample of a large matrix. */
 double patternSymmetry(const Pattern& A);

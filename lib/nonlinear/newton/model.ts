@@ -72,6 +72,7 @@ export class LinearModel {
     const monitor = new Monitor(
       { ...frame.settings, maxIterations, onProgress: undefined },
       frame.monitor.started,
+      space.clock,
     );
     const product = new Rescaled(J.product);
     const s = from ? space.copy(from.s) : space.zeros();

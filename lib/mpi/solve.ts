@@ -1,0 +1,161 @@
+// The serial `solve`'s plans and its watch on them, with each preconditioner made a Schwarz method.
+
+import type { Attempts } from "../auto/attempt.js";
+import { entryBytes } from "../auto/costs.js";
+import { Ladder } from "../auto/ladder.js";
+import { readSolveOptions } from "../auto/options.js";
+import { type Constraints, type Plan, plansForMatrix, plansForMethod } from "../auto/plans.js";
+import { isLikeDiffusion, type Properties, rowSpread } from "../auto/properties.js";
+import { Pursuit } from "../auto/pursuit.js";
+import { mayVary } from "../auto/strategy.js";
+import { isObject, oneOf } from "../checks.js";
+import type { Frame } from "../core/frame.js";
+import type { Settings } from "../core/options.js";
+import type { Preconditioner } from "../core/preconditioner.js";
+import type { SolveResult } from "../core/result.js";
+import type { Field } from "../matrix/vectors.js";
+import { orderings } from "../native/orderings.js";
+import { runtime } from "../native.js";
+import { channel } from "./addon.js";
+import { collective, requireSame } from "./collective.js";
+import { DistributedMatrix } from "./matrix.js";
+import { largest, ranks, total } from "./messages.js";
+import { build, type SchwarzSettings } from "./schwarz.js";
+import { bicgstab, cg, type DistributedSolver, fgmres, gmres, inFrame } from "./solvers.js";
+
+const METHODS = { gmres, fgmres, cg, bicgstab };
+
+export interface DistributedSolveOptions {
+  /** Naming a method turns the automatic choices off: the call is then that method's own. */
+  method?: keyof typeof METHODS;
+  /** The bytes that a plan may be predicted to need on one rank, beyond A and b. */
+  memoryLimit?: number;
+}
+
+/** A matrix with no more entries than this may, as a last resort, be factorised whole on every rank. */
+const SMALL = 2e6;
+
+interface SchwarzPlan extends Plan {
+  readonly schwarz?: SchwarzSettings;
+}
+
+/** The same on every rank: the sizes of the largest share, and the character of the whole matrix. */
+function propertiesOf({ local, firstRow, rows, field }: DistributedMatrix<Field>): Properties {
+  const own = orderings.survey(local.handle, firstRow);
+  const order = largest(local.rows);
+  const mean = (value: number): number => total(local.rows && value * local.rows) / rows;
+  const share = (count: number): number => (total(count) * order) / (rows || 1);
+  return {
+    order,
+    nonzeros: largest(local.nonzeros),
+    field,
+    // No Schwarz method with overlap is symmetric, nor exact on a band.
+    hermitian: false,
+    complexSymmetric: false,
+    envelope: Infinity,
+    envelopeOperations: Infinity,
+    bandwidth: Infinity,
+    zeroDiagonals: total(own.zeroDiagonals),
+    weakDiagonals: total(own.weakDiagonals),
+    positiveDiagonals: share(own.positiveDiagonals),
+    negativeDiagonals: share(own.negativeDiagonals),
+    dominance: largest(own.dominance),
+    opposition: mean(own.opposition),
+    rowSum: mean(own.rowSum),
+    smallestRow: -largest(-own.smallestRow),
+    largestRow: largest(own.largestRow),
+  };
+}
+
+function schwarzPlans(
+  A: DistributedMatrix<Field>,
+  properties: Properties,
+  constraints: Constraints,
+): SchwarzPlan[] {
+  let mayCoarsen = ranks > 1 && isLikeDiffusion(properties);
+  const plans = plansForMatrix(properties, constraints).map((plan): SchwarzPlan => {
+    const { preconditioner: local, options } = plan;
+    if (local === "none") return plan;
+    const overlap = local === "jacobi" ? 0 : local === "ilut" ? 2 : 1;
+    // If a plan with a coarse correction fails, the correction may be to blame.
+    const coarse = mayCoarsen && overlap === 1;
+    if (coarse) mayCoarsen = false;
+    return { ...plan, schwarz: { local, options, overlap, coarse } };
+  });
+  const strongest = plans.findLast(({ preconditioner }) => preconditioner === "ilut") as Plan;
+  const factorised = (overlap: number, nonzeros: number, reason: string): SchwarzPlan => ({
+    ...strongest,
+    preconditioner: "lu",
+    schwarz: { local: "lu", overlap, coarse: false },
+    reason,
+    setup: strongest.setup + 10 * nonzeros ** 1.5,
+    bytes: strongest.bytes + entryBytes(properties) * nonzeros ** (4 / 3),
+  });
+  const exact =
+    A.nonzeros <= SMALL
+      ? factorised(Infinity, A.nonzeros, "The matrix is small enough for every rank to factorise it whole.")
+      : factorised(4, properties.nonzeros, "Each rank factorises its block completely.");
+  return plans.toSpliced(-1, 0, exact);
+}
+
+/** Its choices rest on nothing that could differ from rank to rank. */
+class SchwarzLadder extends Ladder {
+  private readonly room: number;
+
+  constructor(
+    private readonly A: unknown,
+    plans: readonly SchwarzPlan[],
+    memoryLimit: number | undefined,
+  ) {
+    super(plans, memoryLimit, 1);
+    this.room = memoryLimit ?? -largest(-(0.75 * runtime.availableMemory()) / channel.ranksHere());
+  }
+
+  protected override fits({ bytes }: Plan): boolean {
+    return bytes <= this.room;
+  }
+
+  protected override build({ schwarz }: SchwarzPlan): Preconditioner<Field> | undefined {
+    this.abandon();
+    return schwarz && build<Field>("solve", this.A, () => schwarz);
+  }
+}
+
+function pursue(
+  A: unknown,
+  frame: Frame,
+  settings: Settings,
+  constraints: Constraints,
+): SolveResult & Attempts {
+  const { space } = frame.system;
+  const { preconditioner, side } = settings;
+  const properties = A instanceof DistributedMatrix ? propertiesOf(A) : undefined;
+  const size = { order: space.dimension, nonzeros: 0, field: space.field };
+  const plans =
+    A instanceof DistributedMatrix && properties && preconditioner === undefined
+      ? schwarzPlans(A, properties, constraints)
+      : plansForMethod(
+          size,
+          { ...constraints, memoryLimit: constraints.memoryLimit && ranks * constraints.memoryLimit },
+          preconditioner === undefined ? "none" : "given",
+          mayVary(preconditioner) && side === "right",
+        ).map((plan) => ({ ...plan, bytes: plan.bytes / ranks }));
+  const ladder = space.scope.use(new SchwarzLadder(A, plans, constraints.memoryLimit));
+  return new Pursuit(frame, settings, ladder, properties ? rowSpread(properties) : 1, []).finish();
+}
+
+/**
+ * `solve` across ranks: it starts with the Schwarz method that it expects to be cheapest, moves to a stronger
+ * one if that is slow, and lists what it tried in `attempts`.
+ */
+export const solve = ((A: unknown, b: unknown, options?: unknown): SolveResult =>
+  collective("solve", () => {
+    if (isObject(options) && options.method !== undefined) {
+      const { method, ...rest } = options;
+      const name = oneOf(Object.keys(METHODS) as (keyof typeof METHODS)[])(method, "method");
+      requireSame(name, "Every rank must name the same method.");
+      return METHODS[name](A as never, b as never, rest);
+    }
+    const { settings, constraints } = readSolveOptions(options, "solve");
+    return inFrame(A, b, { ...settings, constraints }, (frame, own) => pursue(A, frame, own, constraints));
+  })) as DistributedSolver<DistributedSolveOptions, Partial<Attempts>>;
