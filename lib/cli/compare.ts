@@ -49,14 +49,19 @@ interface Trial extends Choice {
 const DRAWN = 7;
 
 function choicesFor(A: Matrix, { methods, preconditioners }: Flags): Choice[] {
-  const { hermitian } = preview(A).properties;
   for (const method of methods ?? []) namedMethod({ method });
   for (const name of preconditioners ?? []) preconditionerName(name, "--preconditioners");
-  const names = preconditioners ?? ["none", "jacobi", hermitian ? "ic0" : "ilu0", "ilut", "amg"];
-  const pairs = (methods ?? (hermitian ? ["cg", "minres", "gmres"] : ["gmres", "bicgstab", "tfqmr"])).flatMap(
-    (method) => names.map((preconditioner) => ({ method: method as MethodName, preconditioner })),
-  );
-  return [{}, ...pairs];
+  const pairs = (usualMethods: string[], usualPreconditioners: string[]): Choice[] =>
+    (methods ?? usualMethods).flatMap((method) =>
+      (preconditioners ?? usualPreconditioners).map((preconditioner) => ({
+        method: method as MethodName,
+        preconditioner,
+      })),
+    );
+  if (A.rows !== A.cols) return pairs(["lsqr", "lsmr"], ["none"]);
+  const { hermitian } = preview(A).properties;
+  const suited = hermitian ? ["cg", "minres", "gmres"] : ["gmres", "bicgstab", "tfqmr"];
+  return [{}, ...pairs(suited, ["none", "jacobi", hermitian ? "ic0" : "ilu0", "ilut", "amg"])];
 }
 
 async function attempt(

@@ -2,10 +2,10 @@ import { type Command, Option } from "commander";
 import { KrylovError } from "../errors.js";
 import type { ReadOptions } from "../io/contents.js";
 import { readSystem } from "../io/read.js";
-import { type WriteOptions, writeMatrix, writeVector } from "../io/write.js";
+import { formatFor, type WriteOptions, writeMatrix, writeVector } from "../io/write.js";
 import { DenseMatrix } from "../matrix/dense.js";
 import { matrixCommand, readingFlags } from "./flags.js";
-import { printable } from "./output.js";
+import { printable, requireWritable } from "./output.js";
 import { describeMatrix } from "./summary.js";
 
 interface Flags extends WriteOptions {
@@ -14,12 +14,14 @@ interface Flags extends WriteOptions {
 
 function run(path: string, target: string, given: Flags & ReadOptions): void {
   const [reading, { format, rhsOut }] = readingFlags<Flags>(given);
+  for (const file of [target, rhsOut]) if (file !== undefined) formatFor(file, format);
+  requireWritable(target, rhsOut);
   const { A, b } = readSystem(path, reading);
   if (rhsOut !== undefined && !b)
     throw new KrylovError("invalid-argument", `${path} holds no right-hand side for --rhs-out.`);
   if (A instanceof DenseMatrix && A.cols === 1) writeVector(target, A.values, { format });
   else writeMatrix(target, A, { format });
-  console.error(`Wrote ${printable(target)}: ${describeMatrix(A)}.`);
+  console.error(`Wrote ${target === "-" ? "standard output" : printable(target)}: ${describeMatrix(A)}.`);
   if (!b) return;
   if (rhsOut === undefined)
     console.error("The file also holds a right-hand side, which --rhs-out FILE writes.");

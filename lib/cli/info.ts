@@ -15,7 +15,7 @@ import { orderings } from "../native/orderings.js";
 import { patternPlot } from "../plots/charts.js";
 import { density } from "../plots/density.js";
 import { matrixCommand, readingFlags } from "./flags.js";
-import { printable, writeText } from "./output.js";
+import { printable, titleFor, writeText } from "./output.js";
 import { count, describeMatrix, printRows } from "./summary.js";
 
 interface Flags {
@@ -109,7 +109,7 @@ function run(path: string, given: Flags & ReadOptions): void {
     printRows({ plan: "It is not square: solve it in the least-squares sense with --method lsqr." });
   else if (A.rows > 0) printRows(squareRows(A));
   console.log(`\n${picture(A)}`);
-  if (plot !== undefined) writeText(plot, patternPlot(A, { title: path }));
+  if (plot !== undefined) writeText(plot, patternPlot(A, { title: titleFor(path) }));
 }
 
 export function addInfo(program: Command): void {

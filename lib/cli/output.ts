@@ -1,5 +1,5 @@
 import { accessSync, constants, existsSync } from "node:fs";
-import { dirname } from "node:path";
+import { basename, dirname } from "node:path";
 import type { Command } from "commander";
 import { accessError } from "../io/source.js";
 import { writeChunks } from "../io/target.js";
@@ -35,12 +35,16 @@ export function requireWritable(...paths: (string | undefined)[]): void {
 
 export const writeText = (path: string, text: string): void => writeChunks(path, [Buffer.from(text)]);
 
+/** A whole path would not fit above a plot. */
+export const titleFor = (path: string): string => (path === "-" ? "Standard input" : basename(path));
+
 export function writePictures(
   { plot, report }: PictureFlags,
-  title: string,
+  path: string,
   A: Matrix,
   results: ReportedResult[],
 ): void {
+  const title = titleFor(path);
   if (plot !== undefined) writeText(plot, convergencePlot(results, { title }));
   if (report !== undefined) writeText(report, htmlReport(A, results, { title }));
 }

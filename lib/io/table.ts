@@ -2,28 +2,47 @@
 import { type DenseMatrix, denseColumns } from "../matrix/dense.js";
 import type { Matrix } from "../matrix/matrix.js";
 import { SparseMatrix } from "../matrix/sparse.js";
-import { ComplexArray, type Field, fieldWithParts, PARTS } from "../matrix/vectors.js";
+import { ComplexArray, type Field, fieldWithParts, PARTS, type Vector } from "../matrix/vectors.js";
 import { files } from "../native/files.js";
 import { type Contents, damaged, denseOf, type ReadOptions, requirePlausible } from "./contents.js";
 import { type Dialect, dialectOf } from "./dialect.js";
+import { quoted } from "./text.js";
 import { entryLines, rowLines } from "./text-output.js";
 
 /** What we write above triplets, since they show neither the size nor where indices start. */
 const SIZE_COMMENT = /(\d+) x (\d+), indices from ([01])/;
 
-const namesTriplets = ([row, column]: string[]): boolean =>
-  /^(i|rows?([ _]?ind\w*)?)$/i.test(row) && /^(j|col(umn)?s?([ _]?ind\w*)?)$/i.test(column);
+const INDEX_NAMES = [/^(i|rows?([ _]?(ind|idx)\w*)?)$/i, /^(j|col(umn)?s?([ _]?(ind|idx)\w*)?)$/i];
 
-/** The first two columns, if they could be indices. */
-function indicesOf(table: DenseMatrix<Field>): Float64Array[] | undefined {
+/** Which columns the header calls the row and the column, if it names both. */
+function namedPlaces(header: string[]): number[] | undefined {
+  const places = INDEX_NAMES.map((pattern) => header.findIndex((name) => pattern.test(name)));
+  return header.length <= 4 && !places.includes(-1) ? places : undefined;
+}
+
+/** The two columns at `places`, if they could be indices. */
+function indicesOf(table: DenseMatrix<Field>, places: number[]): Float64Array[] | undefined {
   const { data, rows, cols, field } = denseColumns(table, "the table");
   const parts = PARTS[field];
-  if (
-    cols < 3 ||
-    !data.subarray(0, 2 * rows * parts).every((x, k) => (k % parts ? x === 0 : Number.isInteger(x) && x >= 0))
-  )
-    return undefined;
-  return [0, 1].map((j) => new Float64Array(rows).map((_, i) => data[(i + j * rows) * parts]));
+  const columns = places.map((j) => data.subarray(j * rows * parts, (j + 1) * rows * parts));
+  const isIndex = (x: number, k: number): boolean => (k % parts ? x === 0 : Number.isInteger(x) && x >= 0);
+  if (cols <= Math.max(2, ...places) || !columns.every((column) => column.every(isIndex))) return undefined;
+  return columns.map((column) => new Float64Array(rows).map((_, i) => column[i * parts]));
+}
+
+/** The values of triplets: the one other column, or the two that hold real and imaginary parts. */
+function valuesOf(table: DenseMatrix<Field>, header: string[]): Vector {
+  const places = namedPlaces(header) ?? [0, 1];
+  const others = [0, 1, 2, 3].filter((j) => j < table.cols && !places.includes(j));
+  if (others.length === 1) return table.column(others[0]);
+  const names = others.map((j) => header[j] ?? "");
+  const imaginary = names.findIndex((name) => /(^|[^a-z])im(ag\w*)?($|[^a-z])/i.test(name));
+  if (imaginary < 0 && namedPlaces(header))
+    throw damaged(
+      `either of ${names.map(quoted).join(" and ")} could hold the values. Remove one, or name them "real" and "imag".`,
+    );
+  const [re, im] = (imaginary === 0 ? others.reverse() : others).map((j) => table.column(j) as Float64Array);
+  return ComplexArray.from(re, im);
 }
 
 function rangeOf(indices: Float64Array): [least: number, most: number] {
@@ -48,7 +67,7 @@ function layoutOf(
 ): "dense" | "triplets" {
   const { rows, cols } = table;
   if (comments.includes("# dense")) return "dense";
-  if (namesTriplets(header)) return "triplets";
+  if (namedPlaces(header)) return "triplets";
   if (
     header.every((name) => !name) &&
     cols > 1 &&
@@ -70,6 +89,7 @@ function layoutOf(
 function fromTriplets(
   table: DenseMatrix<Field>,
   indices: Float64Array[] | undefined,
+  header: string[],
   size: number[],
   given: 0 | 1 | undefined,
 ): Matrix {
@@ -89,10 +109,7 @@ function fromTriplets(
   const [rows = lastRow + 1 - base, cols = lastColumn + 1 - base] = size;
   requirePlausible(rows, cols, table.rows);
   const [rowIndices, colIndices] = indices.map((list) => list.map((index) => index - base));
-  const values =
-    table.cols === 3
-      ? table.column(2)
-      : ComplexArray.from(table.column(2) as Float64Array, table.column(3) as Float64Array);
+  const values = valuesOf(table, header);
   return SparseMatrix.fromTriplets({ rows, cols, rowIndices, colIndices, values });
 }
 
@@ -114,7 +131,7 @@ export function parseTable(text: Uint8Array, options: ReadOptions): Contents {
     };
   }
   const dialect = dialectOf(text);
-  const { first, separator, decimalComma, labelled } = dialect;
+  const { first, separator, decimalComma, labelled, header } = dialect;
   const { rows, cols, parts, data } = files.parseTable(
     text.subarray(first.start),
     first.number,
@@ -123,9 +140,10 @@ export function parseTable(text: Uint8Array, options: ReadOptions): Contents {
     labelled,
   );
   const table = denseOf(rows, cols, data, fieldWithParts(parts));
-  const indices = options.layout === "dense" || cols > 4 ? undefined : indicesOf(table);
+  const indices =
+    options.layout === "dense" || cols > 4 ? undefined : indicesOf(table, namedPlaces(header) ?? [0, 1]);
   const layout = options.layout ?? layoutOf(table, indices, dialect);
-  return { A: layout === "dense" ? table : fromTriplets(table, indices, size, options.indexBase) };
+  return { A: layout === "dense" ? table : fromTriplets(table, indices, header, size, options.indexBase) };
 }
 
 export function* formatCsv(A: Matrix): Generator<Uint8Array> {

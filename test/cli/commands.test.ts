@@ -88,6 +88,12 @@ test("compare ranks the pairs, and ends with a command that works", () => {
   expect(command(["compare", "A.mtx", "--methods", "gmers"], where).status).toBe(2);
 });
 
+test("compare tries least squares on a matrix that is not square", () => {
+  const { status, stdout } = command(["compare", "A.mtx", "--json"], saved([...T, [1, 1, 1]]));
+  const converged = JSON.parse(stdout).flatMap((trial) => (trial.converged ? trial.method : []));
+  expect([status, converged.sort()]).toEqual([0, ["lsmr", "lsqr"]]);
+});
+
 test("convert is exact, and leaves the old file when the new one fails", () => {
   const where = saved(grid(0.1));
   expect(command(["convert", "A.mtx", "A.npz"], where).status).toBe(0);

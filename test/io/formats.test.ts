@@ -187,9 +187,16 @@ describe("tables as people save them", () => {
     text('"","V1","V2"/"1",1.5,-2/"2","0.25",1000'),
     text("1.5, -2,/0.25, 1000,"),
     text("row,col,value/1,1,1.5/1,2,-2/2,1,0.25/2,2,1000"),
+    text("col,row,value/1,1,1.5/2,1,-2/1,2,0.25/2,2,1000"),
+    text("data,col_idx,row_idx/1.5,0,0/-2,1,0/0.25,0,1/1000,1,1"),
     text("0 0 1.5/0 1 -2/1 0 0.25/1 1 1000"),
   ])("%#", (bytes) => {
     expect(entriesOf(readMatrix(bytes))).toEqual([1.5, 0.25, -2, 1000]);
+  });
+
+  test("complex triplets have their parts in either order", () => {
+    for (const file of ["row,col,real,imag/1,1,2,3", "Im,Re,j,i/3,2,1,1"])
+      expect(entriesOf(readMatrix(text(file)))).toEqual([2, 3]);
   });
 
   test("a vector as a row or a column", () => {
@@ -209,6 +216,7 @@ describe("tables as people save them", () => {
     ["1.234,5;2/3;4", /line 1: .*decimal comma/],
     ["1 1 5/2 2 6/3 3 7", /"dense" or "triplets"/],
     ["i,j,v/0,1,5/1,1,6/2,2,7", /row 0 but no column 0/],
+    ["id,row,col,value/7,1,1,5", /"id" and "value"/],
     ["0,1/5,6/7,8", /names of the columns/],
     ["i,j,v/2000000000,2000000000,1", /claims to be/],
     ["hello", /expected Matrix Market/],
