@@ -2,14 +2,11 @@ import type { Command } from "commander";
 import { type MethodName, namedMethod } from "../auto/options.js";
 import { preview } from "../auto/preview.js";
 import { positive } from "../checks.js";
-import { AbortError, KrylovError } from "../errors.js";
 import type { ReadOptions } from "../io/contents.js";
 import { DenseMatrix } from "../matrix/dense.js";
 import type { Matrix } from "../matrix/matrix.js";
 import type { Vector } from "../matrix/vectors.js";
-import type { ReportedResult } from "../plots/report.js";
 import { preconditionerName } from "../preconditioners/catalogue.js";
-import { solve } from "../promises/index.js";
 import { list, matrixCommand, number, readingFlags } from "./flags.js";
 import { readInput } from "./input.js";
 import { interruptSignal } from "./interrupt.js";
@@ -23,6 +20,7 @@ import {
 } from "./output.js";
 import { statusLine } from "./progress.js";
 import { describeMatrix, printRows } from "./summary.js";
+import { type Choice, type Trial, Trials } from "./trials.js";
 
 interface Flags extends PictureFlags {
   rhs?: string;
@@ -31,18 +29,6 @@ interface Flags extends PictureFlags {
   timeLimit: number;
   rtol?: number;
   json?: boolean;
-}
-
-/** With neither, `solve` chooses. */
-interface Choice {
-  method?: MethodName;
-  preconditioner?: string;
-}
-
-interface Trial extends Choice {
-  result?: ReportedResult;
-  /** Why there is no result. */
-  failure?: string;
 }
 
 /** The pictures show this many of the best. */
@@ -64,37 +50,32 @@ function choicesFor(A: Matrix, { methods, preconditioners }: Flags): Choice[] {
   return [{}, ...pairs(suited, ["none", "jacobi", hermitian ? "ic0" : "ilu0", "ilut", "amg"])];
 }
 
-async function attempt(
-  A: Matrix,
-  b: Vector,
-  choice: Choice,
-  { timeLimit, rtol }: Flags,
-  interrupt: AbortSignal,
-): Promise<Trial> {
-  // The time limit ends an iteration, and the signal gives up on a set-up that overruns it.
-  const overrun = new AbortController();
-  const abort = (): void => overrun.abort();
-  const timer = setTimeout(abort, Math.min(1000 * (timeLimit + 1), 2 ** 31 - 1));
-  interrupt.addEventListener("abort", abort);
-  try {
-    const { x: _, ...result } = await solve(A, b, { ...choice, rtol, timeLimit, signal: overrun.signal });
-    return { ...choice, result };
-  } catch (error) {
-    if (error instanceof AbortError)
-      return { ...choice, failure: interrupt.aborted ? "interrupted" : "set-up overran the time limit" };
-    if (!(error instanceof KrylovError) || !choice.method) throw error;
-    return { ...choice, failure: error.message.split(/(?<=\.) /)[0] };
-  } finally {
-    clearTimeout(timer);
-    interrupt.removeEventListener("abort", abort);
-  }
-}
-
 /** Those that converged by their time, then the others by their residual. */
 function byMerit(a: Trial, b: Trial): number {
-  const rank = ({ result }: Trial): number[] =>
+  const merit = ({ result }: Trial): number[] =>
     result ? (result.converged ? [0, result.seconds] : [1, result.relativeResidual]) : [2, 0];
-  return rank(a)[0] - rank(b)[0] || rank(a)[1] - rank(b)[1];
+  return merit(a)[0] - merit(b)[0] || merit(a)[1] - merit(b)[1];
+}
+
+async function rank(A: Matrix, b: Vector, choices: Choice[], { timeLimit, rtol }: Flags): Promise<Trial[]> {
+  const [done, interrupt] = [[] as Trial[], interruptSignal()];
+  const trials = new Trials(A, b, { timeLimit, rtol }, interrupt);
+  try {
+    for (const choice of choices) {
+      if (interrupt.aborted) break;
+      statusLine(
+        `${done.length + 1} of ${choices.length}: ${choice.method ?? "automatic"} ${choice.preconditioner ?? ""}`,
+      );
+      const first = await trials.run(choice);
+      // A short run is mostly the compiler's warming up, so it is timed again.
+      const brief = first.result?.converged && first.result.seconds < 0.2;
+      done.push(brief ? [first, await trials.run(choice)].sort(byMerit)[0] : first);
+    }
+  } finally {
+    trials.stop();
+    statusLine("");
+  }
+  return done.sort(byMerit);
 }
 
 function printTable(trials: Trial[]): void {
@@ -146,20 +127,7 @@ async function run(path: string, given: Flags & ReadOptions): Promise<void> {
   if (!flags.json)
     printRows({ matrix: `${printable(path)}: ${describeMatrix(A)}`, "right-hand side": printable(origin) });
 
-  const [trials, interrupt] = [[] as Trial[], interruptSignal()];
-  for (const choice of choices) {
-    if (interrupt.aborted) break;
-    statusLine(
-      `${trials.length + 1} of ${choices.length}: ${choice.method ?? "automatic"} ${choice.preconditioner ?? ""}`,
-    );
-    const first = await attempt(A, b, choice, flags, interrupt);
-    // A short run is mostly the compiler's warming up, so it is timed again.
-    const brief = first.result?.converged && first.result.seconds < 0.2;
-    trials.push(brief ? [first, await attempt(A, b, choice, flags, interrupt)].sort(byMerit)[0] : first);
-  }
-  statusLine("");
-
-  trials.sort(byMerit);
+  const trials = await rank(A, b, choices, flags);
   const solved = trials[0]?.result?.converged;
   if (flags.json)
     console.log(

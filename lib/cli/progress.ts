@@ -1,8 +1,8 @@
 import type { Progress } from "../core/options.js";
 
-/** Replaces the last line of standard error, if that is a terminal. */
+/** Replaces the last line of standard error, if that is a terminal that can erase one. */
 export function statusLine(text: string): void {
-  if (process.stderr.isTTY) process.stderr.write(`\r\x1b[K${text}`);
+  if (process.stderr.isTTY && process.env.TERM !== "dumb") process.stderr.write(`\r\x1b[K${text}`);
 }
 
 /** A status line that follows a solve. */

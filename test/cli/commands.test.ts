@@ -4,6 +4,7 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { readMatrix, readVector, writeMatrix } from "krylov";
+import { convectionDiffusion3d } from "krylov/gallery";
 import { expect, test } from "vitest";
 import {
   command,
@@ -89,9 +90,19 @@ test("compare ranks the pairs, and ends with a command that works", () => {
 });
 
 test("compare tries least squares on a matrix that is not square", () => {
-  const { status, stdout } = command(["compare", "A.mtx", "--json"], saved([...T, [1, 1, 1]]));
+  const { status, stdout } = command(["compare", "A.mtx", "--json"], saved([...T, [1, 1, { re: 0, im: 1 }]]));
   const converged = JSON.parse(stdout).flatMap((trial) => (trial.converged ? trial.method : []));
   expect([status, converged.sort()]).toEqual([0, ["lsmr", "lsqr"]]);
+});
+
+test("compare ends a set-up that overruns, and goes on to the next pair", () => {
+  const flags = ["--methods", "gmres", "--preconditioners", "lu,none", "--time-limit", "0.01", "--json"];
+  const trials = JSON.parse(
+    command(["compare", "A.npz", ...flags], saved(convectionDiffusion3d(55).A, "A.npz")).stdout,
+  );
+  const named = (name) => trials.find((trial) => !trial.automatic && trial.preconditioner === name);
+  expect(named("lu").failure).toMatch(/overran/);
+  expect(named("none").status).toMatch(/time-limit|converged/);
 });
 
 test("convert is exact, and leaves the old file when the new one fails", () => {
