@@ -80,6 +80,13 @@ function layoutOf(
     );
   }
   if (cols !== 3 || !indices) return "dense";
+  const sizes = [...indices.map((list) => rangeOf(list)[1]), rows - 1];
+  if (rows > 3 && sizes.every((size, j) => table.get(0, j) === size)) {
+    throw damaged(
+      'this could be an entry, or the size in a Matrix Market file that has lost its header. Remove it, or pass the layout "triplets".',
+      first.number,
+    );
+  }
   if (fillsSquare(indices) === rows > 3) return rows > 3 ? "triplets" : "dense";
   throw damaged(
     'it could be a dense matrix of three columns or a list of row, column and value. Pass the layout "dense" or "triplets".',

@@ -217,6 +217,7 @@ describe("tables as people save them", () => {
     ["1 1 5/2 2 6/3 3 7", /"dense" or "triplets"/],
     ["i,j,v/0,1,5/1,1,6/2,2,7", /row 0 but no column 0/],
     ["id,row,col,value/7,1,1,5", /"id" and "value"/],
+    ["2 2 3/1 1 5/1 2 3/2 2 4", /line 1: .*lost its header/],
     ["0,1/5,6/7,8", /names of the columns/],
     ["i,j,v/2000000000,2000000000,1", /claims to be/],
     ["hello", /expected Matrix Market/],
