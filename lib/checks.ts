@@ -88,6 +88,9 @@ export function optional<T>(check: Check<T>): Check<T | undefined> {
   return withDefault<T | undefined>(undefined, check);
 }
 
+/** Signals that `krylov/promises` watches itself, so that a function which takes none may pass over them. */
+export const WATCHED_SIGNALS = new WeakSet<object>();
+
 /** Checks the options given to `caller` and fills in defaults. An unknown name is an error. */
 export function readOptions<T>(checks: Checks<T>, given: unknown, caller: string): T {
   const options = given ?? {};
@@ -96,6 +99,7 @@ export function readOptions<T>(checks: Checks<T>, given: unknown, caller: string
   }
   for (const name of Object.keys(options)) {
     if (Object.hasOwn(checks, name)) continue;
+    if (name === "signal" && WATCHED_SIGNALS.has(options.signal as object)) continue;
     const known = Object.keys(checks);
     const advice = known.length > 0 ? `Did you mean "${nearest(name, known)}"?` : "It takes none.";
     throw new KrylovError("unknown-option", `${caller} has no option "${name}". ${advice}`);

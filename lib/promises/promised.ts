@@ -27,13 +27,20 @@ type PromisedBlockSolver<Options, Extra> = <B extends BlockLike, A extends Opera
 /** Both forms of `solve`, of which inference would keep only the last. */
 export type PromisedSolve = Promised<SolveOne> & PromisedBlockSolver<SolveManyOptions, Partial<Attempts>>;
 
+/** Every object of options also takes a signal. */
+type Abortable<Args> = {
+  [K in keyof Args]: Record<never, never> extends NonNullable<Args[K]>
+    ? Args[K] | (NonNullable<Args[K]> & { signal?: AbortSignal })
+    : Args[K];
+};
+
 /** A function that returns a promise of its result. A linear solver still gives x the field of its arguments. */
 export type Promised<F> = F extends (...args: infer Args) => infer Result
   ? [Result] extends [SolveResult]
     ? F extends LinearSolver<infer Options, infer Extra>
       ? PromisedSolver<Options, Extra>
       : (...args: Args) => Promise<Result>
-    : (...args: Args) => Promise<Result>
+    : (...args: Abortable<Args>) => Promise<Result>
   : never;
 
 /** As `Promised`, which sees only the last overload, for a function with two. */

@@ -1,5 +1,6 @@
 // A pooled worker: runs the library's synchronous functions, one call at a time.
 import { type MessagePort, parentPort, receiveMessageOnPort, workerData } from "node:worker_threads";
+import { WATCHED_SIGNALS } from "../checks.js";
 import { type Handle, runtime } from "../native.js";
 import {
   ABORT,
@@ -24,7 +25,7 @@ class Resident {
 
 function signalStandIn(state: Int32Array, id: number): Pick<AbortSignal, "aborted" | "reason"> {
   let looked: number | undefined;
-  return {
+  const signal = {
     reason: new Resident(id),
     get aborted(): boolean {
       const now = performance.now();
@@ -35,6 +36,8 @@ function signalStandIn(state: Int32Array, id: number): Pick<AbortSignal, "aborte
       return true;
     },
   };
+  WATCHED_SIGNALS.add(signal);
+  return signal;
 }
 
 async function serve({ entry, name, args, residents, state }: Request): Promise<void> {

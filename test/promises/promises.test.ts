@@ -169,6 +169,19 @@ test("an abort does not wait for a factorisation", async () => {
   await finished;
 });
 
+test("factorisations, set-ups and readers take a signal too", async () => {
+  const { signal } = new AbortController();
+  for (const name of ["lu", "qr", "ilu0", "ilut", "amg", "jacobi"])
+    expect((await promises[name](T, { signal })).rows).toBe(3);
+  expect((await readMatrix(Buffer.from("1,2"), { signal })).cols).toBe(2);
+  expect(() => sync.lu(T, { signal })).toThrow(/no option "signal"/);
+
+  const controller = new AbortController();
+  const factoring = failure(promises.lu(grid(), { signal: controller.signal }));
+  controller.abort("enough");
+  expect(await factoring).toMatchObject({ name: "AbortError", cause: "enough" });
+});
+
 test("a callback may return an operator", async () => {
   const F = async (x) => x.map((value) => value ** 3 - 8);
   const jacobian = async (x) => (v) => v.map((value, i) => 3 * x[i] ** 2 * value);
