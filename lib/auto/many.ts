@@ -10,6 +10,7 @@ import * as blockMethods from "../solvers/block/methods.js";
 import type { AnyShape, BlockResult, GivenColumns } from "../solvers/block/sides.js";
 import type { Attempt, Attempts } from "./attempt.js";
 import { readSolveOptions } from "./options.js";
+import { type Properties, rowSpread } from "./properties.js";
 
 export type BlockMethodName = keyof typeof blockMethods;
 export type ManyResult = BlockResult<AnyShape> & Partial<Attempts>;
@@ -60,6 +61,27 @@ export function solveAsBlock(
     ...result,
     attempts: [{ method: "blockGmres", preconditioner: "none", reason, outcome, iterations, seconds }],
   };
+}
+
+/**
+ * Whether so many columns repay single-precision copies of the matrix and its preconditioner, which one
+ * solve makes only for a larger matrix. Rows of uneven scale would lose their small entries.
+ */
+export function repaysSingle(matrix: Properties | undefined, columns: number, options: Options): boolean {
+  const isFree = ["precision", "preconditioner", "restart", "orthogonalization", "memoryLimit"].every(
+    (name) => options[name] === undefined,
+  );
+  return isFree && columns >= 4 && matrix !== undefined && matrix.order >= 20_000 && rowSpread(matrix) <= 1e3;
+}
+
+/** Whether a column was solved by its first plan, and that is one that single precision suits. */
+export function wentSmoothly({ converged, method, preconditioner, attempts }: ColumnResult): boolean {
+  return (
+    converged &&
+    method === "gmres" &&
+    attempts?.length === 1 &&
+    ["amg", "ilu0", "jacobi"].includes(preconditioner)
+  );
 }
 
 /** A prepared solver of one system at a time. */
@@ -145,7 +167,7 @@ function merge(results: readonly Omit<ColumnResult, "x">[]): Omit<ManyResult, "x
     ),
     method: slowest?.method ?? "none",
     preconditioner: slowest?.preconditioner ?? "none",
-    singlePrecisionIterations: slowest?.singlePrecisionIterations ?? 0,
+    singlePrecisionIterations: most((r) => r.singlePrecisionIterations),
     ...(results.every(({ attempts }) => attempts) && { attempts: mergeAttempts(results) }),
   };
 }

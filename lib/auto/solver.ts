@@ -14,7 +14,7 @@ import { buildNamed } from "../preconditioners/catalogue.js";
 import { shareable } from "../shareable.js";
 import { type BlockResult, GivenColumns, hasColumns } from "../solvers/block/sides.js";
 import type { Attempts } from "./attempt.js";
-import { type ManyResult, solveByColumns } from "./many.js";
+import { type ManyResult, repaysSingle, solveByColumns, wentSmoothly } from "./many.js";
 import { namedMethod, readSolveOptions, type SolveOptions } from "./options.js";
 import { Strategy } from "./strategy.js";
 
@@ -110,8 +110,15 @@ export class Solver<F extends Field = "real"> {
   /** @internal */
   solveColumns(B: GivenColumns, given: Record<string, unknown>, started: number): ManyResult {
     const { rows, field } = Scope.run((scope) => bindOperator(scope, this.A, "A", B.rows).map);
-    const solve = (b: unknown, own: object): SolveResult => this.solveOne(b, own, performance.now());
-    return solveByColumns({ rows, field, solve }, B, { ...this.options, ...given }, started);
+    const options = { ...this.options, ...given };
+    const mayMix = this.strategy && repaysSingle(this.strategy.properties, B.columns.length, options);
+    let mixes = false;
+    const solve = (b: unknown, own: object): SolveResult => {
+      const result = this.solveOne(b, mixes ? { ...own, precision: "mixed" } : own, performance.now());
+      if (result.iterations > 0) mixes = Boolean(mayMix) && wentSmoothly(result);
+      return result;
+    };
+    return solveByColumns({ rows, field, solve }, B, options, started);
   }
 
   /** Frees the memory now rather than at a garbage collection. A solve that is using it goes on. */

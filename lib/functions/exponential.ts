@@ -8,6 +8,7 @@ import { eigenvalues } from "../core/small/decompositions.js";
 import { SmallMatrix } from "../core/small/matrix.js";
 import type { Task } from "../solvers/block/lanes.js";
 import { galerkin } from "../solvers/block/modifications.js";
+import { type Process, VectorProcess } from "../solvers/block/process.js";
 import { project } from "../solvers/block/projected.js";
 import type { Job } from "./job.js";
 import { twoPassLanczos } from "./two-pass.js";
@@ -16,6 +17,10 @@ import { twoPassLanczos } from "./two-pass.js";
 const STIFF = 1 / 16;
 /** The share of the tolerance that the steps get, since their errors may decay more slowly than y does. */
 const SAFETY = 1e-3;
+/** From this length on, full orthogonalisation would take most of the time. */
+const LONG = 10_000;
+/** A sum that is shorter than this share of its coefficients has lost digits. */
+const SKEWED = 0.01;
 
 /** exp(X) by its series, for ‖X‖ ≤ 1/4. */
 function taylor(X: SmallMatrix): SmallMatrix {
@@ -52,55 +57,72 @@ function march(H: SmallMatrix, below: number, window: number, allowed: (time: nu
   return stretch;
 }
 
-/** Integrates to time 1 at this tolerance, and writes F and its error. "stiff" if it gave up because `leaves` said so. */
+/** What the basis so far can do: a stretch of y′ = (K − rate I) y, where K has about this norm. */
+interface Reach extends Stretch {
+  readonly rate: number;
+  readonly norm: number;
+}
+
+/** The longest stretch within `left` and the tolerance. Nothing if the projected matrix is not finite. */
+function reach(job: Job, process: Process, left: number, tolerance: number): Reach | undefined {
+  const { K, u } = project(process, galerkin, new Scalar(0), job.scale);
+  if (!Number.isFinite(4 * K.frobeniusNorm())) return undefined;
+  const rate = Math.max(...eigenvalues(K).map(({ re }) => re));
+  const H = K.plus(SmallMatrix.identity(K.rows), -rate);
+  for (let window = left; ; window /= 32) {
+    const stretch = march(H, u.frobeniusNorm(), window, (time) => tolerance * (time + 0.01));
+    if (stretch.time > 0 || window < ROUNDOFF)
+      return { ...stretch, rate, norm: K.frobeniusNorm() / Math.sqrt(K.rows) };
+  }
+}
+
+/** "stiff" means that the first cycle was short and `leaves` agreed; "skewed", that the basis was too far from orthonormal. */
+type End = "done" | "stopped" | "stiff" | "skewed";
+
+/** Integrates to time 1 at this tolerance, and writes F and its error. */
 function* integrate(
   job: Job,
+  process: Process,
   tolerance: number,
   leaves: () => boolean,
-): Generator<number, "stiff" | "done" | "stopped", boolean> {
-  const { process } = job.lane;
-  // The solution is V y e^logSize. Each stretch leaves an error, whose logarithm is kept with its time.
+): Generator<number, End, boolean> {
+  // The solution is e^logSize times a unit vector. Each stretch leaves an error, whose logarithm is kept with its time.
   const errors: [log: number, left: number][] = [];
-  let [left, logSize, stop] = [1, Math.log(process.start(job.B).frobeniusNorm()), false];
+  let [left, logSize, stop, pace] = [1, Math.log(process.start(job.B).frobeniusNorm()), false, 0];
   for (;;) {
-    while (process.canGrow && !stop) {
-      if (!process.extend()) job.fail("non-finite");
-      if (job.failure) return "stopped";
+    // At the pace of the cycle before, the last one can end early.
+    const enough = process.restart * Math.sqrt(left / pace);
+    let stretch: Reach | undefined;
+    while (process.canGrow && !stop && stretch?.time !== left) {
+      if (!process.extend()) break;
       stop = yield job.progress;
+      const isDue = !process.canGrow || stop || (process.order >= enough && process.order % 4 === 0);
+      stretch = isDue ? reach(job, process, left, stop ? Infinity : tolerance) : undefined;
     }
-    const { K, u } = project(process, galerkin, new Scalar(0), job.scale);
-    if (!Number.isFinite(4 * K.frobeniusNorm())) job.fail("non-finite");
-    if (job.failure) return "stopped";
-    const rate = Math.max(...eigenvalues(K).map(({ re }) => re));
-    const H = K.plus(SmallMatrix.identity(K.rows), -rate);
-    const allowed = (time: number): number => (stop ? Infinity : tolerance * (time + 0.01));
-    let stretch = march(H, u.frobeniusNorm(), left, allowed);
-    for (let window = left / 32; stretch.time === 0 && window > ROUNDOFF; window /= 32) {
-      stretch = march(H, u.frobeniusNorm(), window, allowed);
+    if (!stretch || (process.canGrow && !stop && stretch.time !== left)) {
+      job.fail("non-finite");
+      return "stopped";
     }
-    const { time, y } = stretch;
+    const { time, y, rate } = stretch;
     if (left === 1 && time < STIFF && !stop && leaves()) return "stiff";
-    if (time === 0) job.fail("stagnated", "Raise restart.");
-    if (job.failure) return "stopped";
-    const size = y.frobeniusNorm();
-    const error = Math.log(stretch.error + ROUNDOFF * (2 + (time * K.frobeniusNorm()) / Math.sqrt(K.rows)));
-    logSize += rate * time + Math.log(size);
-    left -= time;
-    errors.push([error + logSize, left]);
-    if (left > 0 && !stop) {
-      // V is not quite orthonormal, so the norm of V y is measured.
-      logSize += Math.log(process.restartFrom(y).frobeniusNorm() / size);
-      continue;
+    if (time === 0) {
+      job.fail("stagnated", "Raise restart.");
+      return "stopped";
     }
+    const error = stretch.error + ROUNDOFF * (2 + time * stretch.norm);
+    [left, pace, logSize] = [left - time, time, logSize + rate * time];
+    errors.push([Math.log(error * y.frobeniusNorm()) + logSize, left]);
+    const size = process.restartFrom(y).frobeniusNorm();
+    if (!stop && !(size > SKEWED * y.frobeniusNorm())) return "skewed";
+    logSize += Math.log(size);
+    if (left > 0 && !stop) continue;
     // Errors are taken to decay no faster than the slowest mode that is left at the end.
-    const total =
-      left > 0
-        ? Infinity
-        : errors.reduce((sum, [log, rest]) => sum + Math.exp(log + rate * rest - logSize), 0);
-    if (!(total > job.errors[0])) {
+    const total = errors.reduce((sum, [log, rest]) => sum + Math.exp(log + rate * rest - logSize), 0);
+    const estimate = left === 0 && total < 1 ? total : Infinity;
+    if (estimate <= job.errors[0]) {
       job.F.space.set(job.F);
-      process.addTo([job.F], y.scaled(1 / size));
-      job.finishExponential(logSize, total);
+      process.addTo([job.F], SmallMatrix.identity(1, job.blocks.field));
+      job.finishExponential(logSize, estimate);
     }
     return stop ? "stopped" : "done";
   }
@@ -108,15 +130,22 @@ function* integrate(
 
 /** The job is for one column. */
 export function* exponential(job: Job, A: LinearMap): Task<number> {
-  const leaves = (): boolean => job.scale.im === 0 && looksHermitian(job.blocks.column, A);
-  const goal = (): number => job.goal(0, job.F.space.norm(job.F));
-  let tolerance = SAFETY * Math.min(Math.max(job.settings.rtol, 1e-14), 1e-3);
+  const { column } = job.blocks;
+  const { process: full } = job.lane;
+  const leaves = (): boolean => job.scale.im === 0 && looksHermitian(column, A);
+  // The residual needs no orthogonal basis, so long vectors are first made orthogonal to two others only.
+  const settings = { restart: full.restart, orthogonalization: "cgs", window: 2 } as const;
+  let process = column.length >= LONG ? new VectorProcess(column, A, settings) : full;
+  let tolerance = Math.min(Math.max(SAFETY * job.settings.rtol, 1e-15), 1e-6);
   for (let attempts = 1; ; attempts++) {
     const before = job.errors[0];
-    const end = yield* integrate(job, tolerance, leaves);
+    const end = yield* integrate(job, process, tolerance, leaves);
+    process.clear();
     if (end === "stiff") return yield* twoPassLanczos(job, A);
-    if (end === "stopped" || job.converged || job.failure) return;
-    if (attempts === 3 || job.errors[0] > before / 2) return job.failByRounding();
-    tolerance *= Math.max((SAFETY * goal()) / job.errors[0], 1e-8);
+    if (end === "stopped" || job.converged) return;
+    if (process === full && (attempts >= 3 || job.errors[0] > before / 2)) return job.failByRounding();
+    if (end === "done")
+      tolerance *= Math.max((SAFETY * job.goal(0, job.F.space.norm(job.F))) / job.errors[0], 1e-8);
+    process = full;
   }
 }

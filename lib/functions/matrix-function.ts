@@ -43,7 +43,7 @@ import type { Circle } from "./rules.js";
 export interface MatrixFunctionOptions<Scale = number | Complex> extends IterationOptions {
   /** The function is taken of this multiple of A. Default 1. */
   scale?: Scale;
-  /** Steps between restarts. Default 30. */
+  /** Steps between restarts. Default 30, and 60 for "exp". */
   restart?: number;
   /** Default "fom". "exp" passes over this and `innerProduct`. */
   method?: ProjectionName;
@@ -90,6 +90,9 @@ const CHECKS: Checks<FunctionSettings> = {
   contour: optional((value, name) => readOptions<Circle>({ center: scalar, radius: positive }, value, name)),
 };
 
+// The time that a cycle of "exp" covers grows with the square of its length.
+const EXP_CHECKS: Checks<FunctionSettings> = { ...CHECKS, restart: withDefault(60, integer(2)) };
+
 const ADVICE: Partial<Record<Status, string>> = {
   "max-iterations": "Raise it, or raise restart.",
   "time-limit": "Raise it.",
@@ -130,7 +133,7 @@ export function matrixFunction(
   options?: MatrixFunctionOptions,
 ): MatrixFunctionResult<unknown> {
   const started = performance.now();
-  const settings = readOptions(CHECKS, options, "matrixFunction");
+  const settings = readOptions(f === "exp" ? EXP_CHECKS : CHECKS, options, "matrixFunction");
   const [{ products, squares, g }, B] = [recipeFor(f, settings.contour), new GivenColumns(given, "B")];
   return Scope.run((scope) => {
     const { operator, blocks } = bindProblem(

@@ -63,7 +63,6 @@ function firstColumn({ alpha, beta }: Tridiagonal, top: number): number[] {
 /** The job is for one column and a real scale. Only the steps of the first run count as iterations. */
 export function* twoPassLanczos(job: Job, A: LinearMap): Task<number> {
   const { B, F, scale, monitor } = job;
-  job.lane.process.clear();
   const space = new Space(B.space.scope, B.space.length, B.space.field);
   const T: Tridiagonal = { alpha: [], beta: [] };
   const logNorm = Math.log(space.norm(B));

@@ -1,5 +1,6 @@
 import { join } from "node:path";
 import { blockGmres, DenseMatrix, readMatrix, solve, solver, writeMatrix } from "krylov";
+import { convectionDiffusion3d } from "krylov/gallery";
 import { expect, test } from "vitest";
 import { command, diagonal, expectClose, expectError, grid, scratch, T } from "../support/index.js";
 import { expectSolved, randomBlock } from "./support.js";
@@ -14,6 +15,15 @@ test("a matrix is factorised once", () => {
   expectClose(solve(T, T).x.values, [1, 0, 0, 0, 1, 0, 0, 0, 1]);
   const Q = randomBlock(256, 2, "quaternion");
   expectSolved(A, Q, solve(A, Q));
+});
+
+test("many columns of a large matrix share one preconditioner, and go on in single precision", () => {
+  const { A: M } = convectionDiffusion3d(28);
+  const C = randomBlock(M.rows, 4, "real");
+  const result = solve(M, C);
+  expectSolved(M, C, result);
+  expect([result.attempts.length, result.singlePrecisionIterations > 0]).toEqual([1, true]);
+  expect(solve(M, C, { precision: "double" }).singlePrecisionIterations).toBe(0);
 });
 
 test("a small operator gets one basis for all the columns, and a large one does not", () => {

@@ -49,17 +49,50 @@ test("a spectrum over eight decades, and a slow mode that is barely there", () =
   );
 });
 
-test("a large matrix, against the series in many short steps", () => {
-  const { A, b } = convectionDiffusion3d(52);
-  let exact = b;
-  for (let step = 0; step < 4; step++) {
-    let term = exact;
-    for (let k = 1; k < 32; k++) {
-      term = A.multiply(term).map((v) => (-0.5 * v) / k);
-      exact = exact.map((v, i) => v + term[i]);
+/** exp(scale A) b by its series, in this many steps. */
+function bySeries(A, b, scale, steps) {
+  const sum = b.slice();
+  for (let step = 0; step < steps; step++) {
+    for (let [k, term] = [1, sum]; k < 32; k++) {
+      term = A.multiply(term);
+      for (let i = 0; i < sum.length; i++) {
+        term[i] *= scale / steps / k;
+        sum[i] += term[i];
+      }
     }
   }
-  expectAccurate(matrixFunction("exp", A, b, { scale: -2, restart: 20 }), exact);
+  return sum;
+}
+
+test("a large matrix, against the series in many short steps", () => {
+  const { A, b } = convectionDiffusion3d(52);
+  expectAccurate(matrixFunction("exp", A, b, { scale: -2, restart: 20 }), bySeries(A, b, -2, 4));
+});
+
+test("long vectors, whose basis is not orthogonal: drift, rotation and strong wind", () => {
+  const n = 12_000;
+  const b = randomBlock(n, 1, "real").values;
+  for (const [offsets, entries] of [
+    [
+      [-1, 0],
+      [40, -40],
+    ],
+    [
+      [-1, 1],
+      [30, -30],
+    ],
+    [
+      [-110, -1, 0, 1, 110],
+      [19, 15, -40, 5, 1],
+    ],
+    [
+      [-7, 0, 2, 3],
+      [20, -5, -15, 5],
+    ],
+  ]) {
+    const A = banded(n, offsets, entries);
+    expectAccurate(matrixFunction("exp", A, b), bySeries(A, b, 1, 20));
+  }
 });
 
 test("a Jordan block, zero, and the ends of the range of doubles", () => {

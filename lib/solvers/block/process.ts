@@ -19,7 +19,7 @@ export abstract class Process {
 
   constructor(
     readonly blocks: Blocks,
-    private readonly restart: number,
+    readonly restart: number,
   ) {}
 
   /** Begins with the columns of U, which is left alone. Returns the N of U = V₁ N. */
@@ -141,7 +141,9 @@ export class VectorProcess extends Process {
   protected grow(): SmallMatrix {
     const { entries, below } = this.steps.next().value as Column;
     const invariant = below === 0 || this.order + 1 === this.blocks.rows;
-    const column = SmallMatrix.fromColumns(this.order + (invariant ? 1 : 2), this.blocks.field, [entries]);
+    const column = new SmallMatrix(this.order + (invariant ? 1 : 2), 1, this.blocks.field);
+    // With a window, the entries are the end of the column.
+    column.data.set(entries, (this.order + 1) * column.parts - entries.length);
     if (!invariant) column.set(this.order + 1, 0, below);
     return column;
   }
