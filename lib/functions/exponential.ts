@@ -67,12 +67,13 @@ interface Reach extends Stretch {
 function reach(job: Job, process: Process, left: number, tolerance: number): Reach | undefined {
   const { K, u } = project(process, galerkin, new Scalar(0), job.scale);
   if (!Number.isFinite(4 * K.frobeniusNorm())) return undefined;
-  const rate = Math.max(...eigenvalues(K).map(({ re }) => re));
+  const ritz = eigenvalues(K);
+  const rate = Math.max(...ritz.map(({ re }) => re));
+  const norm = Math.max(K.frobeniusNorm() / Math.sqrt(K.rows), ...ritz.map(({ abs }) => abs));
   const H = K.plus(SmallMatrix.identity(K.rows), -rate);
   for (let window = left; ; window /= 32) {
     const stretch = march(H, u.frobeniusNorm(), window, (time) => tolerance * (time + 0.01));
-    if (stretch.time > 0 || window < ROUNDOFF)
-      return { ...stretch, rate, norm: K.frobeniusNorm() / Math.sqrt(K.rows) };
+    if (stretch.time > 0 || window < ROUNDOFF) return { ...stretch, rate, norm };
   }
 }
 

@@ -90,28 +90,54 @@ export function onCircle(f: (z: Scalar) => Scalar, { center, radius }: Circle): 
   return (ritz) => (ritz.every(covers) && reproduces(f, nodes(6), ritz) ? { covers, nodes } : undefined);
 }
 
-/** The widest of some confocal ellipses around the Ritz values inside which f proves analytic and of modest size. */
+/** A plane in which ellipses are drawn: z = out(w), with the derivative `slope(z)`. */
+interface Plane {
+  into(z: Scalar): Scalar;
+  out(w: Scalar): Scalar;
+  slope(z: Scalar): Scalar;
+}
+
+const PLAIN: Plane = { into: (z) => z, out: (w) => w, slope: () => new Scalar(1) };
+
+/** Keeps a singularity at 0 far from a spectrum that spans many decades. */
+const LOGARITHMIC: Plane = {
+  into: (z) => new Scalar(Math.log(z.abs), Math.atan2(z.im + 0, z.re)),
+  out: ({ re, im }) => new Scalar(Math.cos(im), Math.sin(im)).times(Math.exp(re)),
+  slope: (z) => z,
+};
+
+/** The rules on an ellipse around the Ritz values, whose `margin` is in the elliptic coordinate. */
+function confocal(f: (z: Scalar) => Scalar, ritz: readonly Scalar[], plane: Plane, margin: number): Rules {
+  const [left, right, bottom, top] = extremes(ritz.map(plane.into));
+  const center = new Scalar((left.re + right.re) / 2, (bottom.im + top.im) / 2);
+  const [wide, tall] = [right.re - left.re, top.im - bottom.im];
+  const axis = wide >= tall ? new Scalar(1) : new Scalar(0, 1);
+  const focus = Math.max(wide / 2, tall / 2, 1e-3 * center.abs) || 1e-3;
+  const height = (z: Scalar): number => {
+    const w = plane.into(z).minus(center).over(axis.times(focus));
+    return Math.acosh(Math.max((w.minus(1).abs + w.plus(1).abs) / 2, 1));
+  };
+  const outer = largest(ritz.map(height)) + margin;
+  const inPlane = ellipse(center, axis, focus * Math.cosh(outer), focus * Math.sinh(outer));
+  const curve = (angle: number): [Scalar, Scalar] => {
+    const [w, tangent] = inPlane(angle);
+    const z = plane.out(w);
+    return [z, tangent.times(plane.slope(z))];
+  };
+  return {
+    covers: (z) => height(z) < outer - margin / 2,
+    nodes: (level) => cauchy(f, (32 / margin) << level, curve),
+  };
+}
+
+/** The widest ellipse, in z or in log z, around the Ritz values inside which f proves analytic and of modest size. */
 export function onEllipse(f: (z: Scalar) => Scalar): RuleMaker {
   return (ritz) => {
-    const [left, right, bottom, top] = extremes(ritz);
-    const center = new Scalar((left.re + right.re) / 2, (bottom.im + top.im) / 2);
-    const [wide, tall] = [right.re - left.re, top.im - bottom.im];
-    const axis = wide >= tall ? new Scalar(1) : new Scalar(0, 1);
-    const focus = Math.max(wide / 2, tall / 2, 1e-3 * center.abs) || 1e-3;
-    const height = (z: Scalar): number => {
-      const w = z.minus(center).over(axis.times(focus));
-      return Math.acosh(Math.max((w.minus(1).abs + w.plus(1).abs) / 2, 1));
-    };
-    const least = largest(ritz.map(height));
     for (let margin = 1; margin >= 2 ** -7; margin /= 2) {
-      const curve = ellipse(
-        center,
-        axis,
-        focus * Math.cosh(least + margin),
-        focus * Math.sinh(least + margin),
-      );
-      const nodes = (level: number): Node[] => cauchy(f, (32 / margin) << level, curve);
-      if (reproduces(f, nodes(1), ritz)) return { nodes, covers: (z) => height(z) < least + margin / 2 };
+      for (const plane of [PLAIN, LOGARITHMIC]) {
+        const rules = confocal(f, ritz, plane, margin);
+        if (reproduces(f, rules.nodes(1), ritz)) return rules;
+      }
     }
     return undefined;
   };
