@@ -1,7 +1,15 @@
 import { finiteNumber, invalid, isObject, oneOf, readOptions } from "../checks.js";
 import { Scalar } from "../core/scalar.js";
 import type { Complex } from "../matrix/vectors.js";
-import { type Circle, inversePower, logQuotient, onCircle, onEllipse, type RuleMaker } from "./rules.js";
+import {
+  type Circle,
+  inversePower,
+  logQuotient,
+  onCircle,
+  onEllipse,
+  onParabola,
+  type RuleMaker,
+} from "./rules.js";
 
 const NAMES = ["exp", "sqrt", "invSqrt", "log1p", "sign"] as const;
 
@@ -39,7 +47,8 @@ function power(p: number): Recipe {
   const value = (z: Scalar): Scalar => principalPower(z, p - products);
   const obstacle = `This power needs a spectrum away from 0 and the negative axis. ${OFF_THE_CUT}`;
   if (p > -1) return { products, g: { value, rules: inversePower(products - p), obstacle } };
-  return { products, g: { value, rules: onEllipse(value), obstacle } };
+  const [parabola, ellipse] = [onParabola(value, p), onEllipse(value)];
+  return { products, g: { value, rules: (ritz) => parabola(ritz) ?? ellipse(ritz), obstacle } };
 }
 
 function callersOwn(f: (z: Complex) => unknown, contour: Circle | undefined): Integral {

@@ -42,7 +42,8 @@ export class Quadrature {
     if (!cycle.K.isFinite()) return undefined;
     const ritz = eigenvalues(cycle.K);
     this.ritz.push(ritz);
-    if (!ritz.every((z) => this.rules?.covers(z))) {
+    const isOld = this.rules?.ages && Number.isInteger(Math.log2(this.ritz.length));
+    if (isOld || !ritz.every((z) => this.rules?.covers(z))) {
       this.rules = this.makeRules(this.ritz.flat());
       if (!this.refine(0)) return undefined;
     }

@@ -9,6 +9,8 @@ export interface Node {
 
 /** The rules for some region of the plane. Each level has twice the nodes of the one before. */
 export interface Rules {
+  /** They are to be made again whenever the number of cycles has doubled. */
+  readonly ages?: boolean;
   covers(z: Scalar): boolean;
   nodes(level: number): Node[];
 }
@@ -56,6 +58,40 @@ export function inversePower(a: number): RuleMaker {
 
 /** log(1 + z)/z. */
 export const logQuotient = stieltjes(1, (u) => Math.min(u, 0) - Math.log1p(Math.exp(-Math.abs(u))), [1, 1]);
+
+/**
+ * zᵖ for p ≤ −1, by Cauchy's formula on the parabola √z = root (1 + i sinh s) around the negative axis.
+ * Restarts converge at its nodes, as they need not on a curve that hugs the spectrum.
+ */
+export function onParabola(f: (z: Scalar) => Scalar, p: number): RuleMaker {
+  const realRoot = (z: Scalar): number => Math.sqrt((z.abs + z.re) / 2);
+  // The vertex is near enough to the spectrum for f to be of like size there.
+  const share = Math.exp(1 / Math.min(p, -2));
+  return (ritz) => {
+    // Ritz values may stay far from the least eigenvalue, so the vertex also follows the integrand's saddle point.
+    const saddle = Math.sqrt(-p / ritz.reduce((sum, z) => sum + 1 / z.abs, 0));
+    const root = ritz.reduce((least, z) => Math.min(least, share * realRoot(z)), saddle);
+    if (!ritz.every((z) => realRoot(z) ** 2 > 1e-8 * z.abs)) return undefined;
+    return {
+      ages: true,
+      covers: (z) => realRoot(z) > root / Math.sqrt(share),
+      nodes(level) {
+        const [step, end] = [2 ** -(3 + level), 2 + TAIL / (-2 * p)];
+        return Array.from({ length: Math.ceil((2 * end) / step) + 1 }, (_, k) => {
+          const s = k * step - end;
+          const w = new Scalar(root, root * Math.sinh(s));
+          const z = w.times(w);
+          return {
+            shift: z.neg,
+            weight: f(z)
+              .times(w)
+              .times((step * root * Math.cosh(s)) / Math.PI),
+          };
+        });
+      },
+    };
+  };
+}
 
 /** Cauchy's formula on the curve z(θ), given with its derivative. */
 function cauchy(f: (z: Scalar) => Scalar, count: number, curve: (angle: number) => [Scalar, Scalar]): Node[] {

@@ -112,6 +112,21 @@ test("sign, a scale, and a spectrum over five decades", () => {
   );
 });
 
+test("high negative powers of an ill-conditioned matrix", () => {
+  const wide = spectrum.map((_, i) => 10 ** (i / 50 - 2));
+  const b = B.column(0);
+  for (const power of [-1.5, -4]) {
+    expectAccurate(
+      matrixFunction({ power }, diagonal(wide), b),
+      b.map((v, i) => v * wide[i] ** power),
+    );
+  }
+  expectAccurate(
+    matrixFunction({ power: -2 }, A, B, { scale: -1 }),
+    times((z) => z ** -2),
+  );
+});
+
 test("the square root of a complex matrix, twice, is the matrix", () => {
   const [M, b] = [complexBand(150), randomBlock(150, 1, "complex").values];
   const root = (x) => matrixFunction("sqrt", M, x, { restart: 6, rtol: 1e-11 }).x;
