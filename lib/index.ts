@@ -12,3 +12,4 @@ export * from "./quaternion/index.js";
 export * from "./real-linear/index.js";
 export * from "./solvers/block/index.js";
 export * from "./solvers/index.js";
+export * from "./structured/index.js";

@@ -1,3 +1,9 @@
+export { type AlaLanczosOptions, type AlaLanczosResult, alaLanczos } from "./ala-lanczos.js";
+export {
+  type BiorthogonalizeOptions,
+  type BiorthogonalizeResult,
+  biorthogonalize,
+} from "./biorthogonalize.js";
 export {
   type ArnoldiOptions,
   type ArnoldiResult,

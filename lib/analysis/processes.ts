@@ -10,7 +10,7 @@ import { SOLVER_CHECKS } from "../core/options.js";
 import { powerOfTwoNear, Scalar } from "../core/scalar.js";
 import { Scope } from "../core/scope.js";
 import { eigen, eigenvalues, hermitianEigen, leastSquares } from "../core/small/decompositions.js";
-import { SmallMatrix } from "../core/small/matrix.js";
+import { type SmallField, SmallMatrix } from "../core/small/matrix.js";
 import { Space, type Vec } from "../core/space.js";
 import { KrylovError } from "../errors.js";
 import type { DenseMatrix } from "../matrix/dense.js";
@@ -26,7 +26,7 @@ import {
   wider,
 } from "../matrix/vectors.js";
 
-interface ProcessOptions {
+export interface ProcessOptions {
   /** Default 30. Fewer are taken if the subspace proves invariant. */
   steps?: number;
   /** Default: the cores allowed. */
@@ -62,19 +62,41 @@ interface Decomposition<F extends Field, G extends Field, Values> {
 export type ArnoldiResult<F extends Field = Field> = Decomposition<F, F, ComplexArray>;
 export type LanczosResult<F extends Field = Field> = Decomposition<F, "real", Float64Array>;
 
-const COMMON = { steps: withDefault(30, integer(1)), threads: SOLVER_CHECKS.threads };
+export const PROCESS_CHECKS = { steps: withDefault(30, integer(1)), threads: SOLVER_CHECKS.threads };
 const ARNOLDI = {
-  ...COMMON,
+  ...PROCESS_CHECKS,
   orthogonalization: withDefault<Orthogonalization>("cgs2", SOLVER_CHECKS.orthogonalization),
 };
-const LANCZOS = { ...COMMON, reorthogonalize: withDefault(true, boolean) };
+const LANCZOS = { ...PROCESS_CHECKS, reorthogonalize: withDefault(true, boolean) };
 
 interface Grown {
   readonly columns: Column[];
   readonly directions: Direction[];
 }
 
-/** Checks the arguments and lets `grow` run on an operator and a start of modest size. */
+/** Checks the arguments of a process, and makes its operator and its start of modest size. */
+export function startProcess(
+  scope: Scope,
+  name: string,
+  given: unknown,
+  start: unknown,
+): { space: Space; A: Rescaled; first: Vec } {
+  const v = packFinite(start, "v");
+  const A = new Rescaled(bindOperator(scope, given, "A", v.length).map);
+  requireSquare(A, name);
+  requireLength(v, A.cols, "v", `A has ${A.cols} columns`);
+  const field = wider(A.field, v.field);
+  if (field === "quaternion")
+    throw new KrylovError("unsupported", `${name} takes real or complex data, not quaternions.`);
+  const space = new Space(scope, v.length, field);
+  const first = space.load(v);
+  if (space.set(first, [1 / powerOfTwoNear(space.norm(first)), first]) === 0) {
+    throw new KrylovError("invalid-argument", "v is zero, and so spans nothing. Pass a nonzero start.");
+  }
+  return { space, A, first };
+}
+
+/** Lets `grow` run on the checked arguments. */
 function decompose(
   name: string,
   given: unknown,
@@ -83,20 +105,14 @@ function decompose(
   grow: (space: Space, A: LinearMap, first: Vec) => Grown,
 ): { V: DenseMatrix<Field>; H: SmallMatrix; unit: number } {
   return Scope.run((scope) => {
-    const v = packFinite(start, "v");
-    const A = new Rescaled(bindOperator(scope, given, "A", v.length).map);
-    requireSquare(A, name);
-    requireLength(v, A.cols, "v", `A has ${A.cols} columns`);
-    const field = wider(A.field, v.field);
-    if (field === "quaternion")
-      throw new KrylovError("unsupported", `${name} takes real or complex data, not quaternions.`);
-    const space = new Space(scope, v.length, field);
-    const first = space.load(v);
-    if (space.set(first, [1 / powerOfTwoNear(space.norm(first)), first]) === 0) {
-      throw new KrylovError("invalid-argument", "v is zero, and so spans nothing. Pass a nonzero start.");
-    }
+    const { space, A, first } = startProcess(scope, name, given, start);
     const { columns, directions } = grow(space, A, first);
-    const H = SmallMatrix.hessenberg(field, columns).block(0, 0, directions.length, columns.length);
+    const H = SmallMatrix.hessenberg(space.field as SmallField, columns).block(
+      0,
+      0,
+      directions.length,
+      columns.length,
+    );
     if (!H.isFinite())
       throw new KrylovError("non-finite", "A gave a NaN or an infinity. Check the operator.");
     return { V: unitColumns(space, directions), H, unit: 1 / A.factor };

@@ -4,6 +4,8 @@ import { area, type Handle, type Parts } from "../native.js";
 interface Structured {
   conjugate(x: number, y: number): void;
   divideByRootModuli(x: number, r: number, least: number, y: number): void;
+  /** Writes the moduli of a triangular factor's diagonal. */
+  pivotModuli(factor: Handle, moduli: Float64Array): void;
   toeplitz(column: Float64Array, row: Float64Array, parts: Parts): Handle;
 }
 

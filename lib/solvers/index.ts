@@ -1,10 +1,13 @@
 // Every export is a linear solver of the common form, which `solve` and the command also know by its name.
 
+export { type AlaOrthodirOptions, alaOrthodir } from "./ala-orthodir.js";
 export { bicg } from "./bicg.js";
 export { bicgstab } from "./bicgstab.js";
+export { cer } from "./cer.js";
 export { cg } from "./cg.js";
 export { cgs } from "./cgs.js";
 export { csym } from "./csym.js";
+export type { DoubledOptions } from "./doubled.js";
 export { dqgmres } from "./dqgmres.js";
 export { fgmres } from "./fgmres.js";
 export { fom } from "./fom.js";
@@ -13,6 +16,7 @@ export { gmres } from "./gmres.js";
 export type { LeastSquaresOptions } from "./least-squares.js";
 export { lsmr } from "./lsmr.js";
 export { lsqr } from "./lsqr.js";
+export { mineres } from "./mineres.js";
 export { minres } from "./minres.js";
 export { qmr } from "./qmr.js";
 export { quasiGmres, type WindowOptions } from "./quasi-gmres.js";

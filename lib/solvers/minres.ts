@@ -5,9 +5,14 @@ import type { Context, Method } from "../core/method.js";
 import type { Vec } from "../core/space.js";
 import { defineSolver } from "./define.js";
 
-function cycle({ space, A, M, monitor }: Context, residual: Vec): Vec {
+/** `report`, if given, is shown the residual and the iterate in place of `monitor.step`. */
+export function minresCycle(
+  { space, A, M, monitor }: Context,
+  residual: Vec,
+  report?: (r: Vec, x: Vec) => boolean,
+): Vec {
   // With M the rotations give the residual's M⁻¹-norm. Its own norm is had by updating it.
-  const r = M && space.copy(residual);
+  const r = (M ?? report) && space.copy(residual);
   const lanczos = new Lanczos(space, A, M, residual);
   const qr = new BandedQr(space.parts, 2, lanczos.v.length);
   const solution = new ProgressiveSolution(space, 2);
@@ -25,7 +30,8 @@ function cycle({ space, A, M, monitor }: Context, residual: Vec): Vec {
     const { vector, length } = lanczos.v;
     const norm =
       r && s > 0 ? space.set(r, [s * s, r], [(c[0] * qr.rest[0]) / length, vector]) : qr.residualNorm;
-    if (monitor.step(norm, solution.x)) return solution.x;
+    if (r && s === 0) space.set(r);
+    if (r && report ? report(r, solution.x) : monitor.step(norm, solution.x)) return solution.x;
   }
   monitor.abandon("breakdown", INDEFINITE_PRECONDITIONER);
   return solution.x;
@@ -37,7 +43,7 @@ export const MINRES: Method = {
   appliesPreconditioner: true,
   needsHermitian: true,
   takesQuaternions: true,
-  start: (context) => (residual) => cycle(context, residual),
+  start: (context) => (residual) => minresCycle(context, residual),
 };
 
 /**

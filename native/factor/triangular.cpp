@@ -119,6 +119,10 @@ class TriangularOf final : public Triangular {
 
   size_t bytes() const override { return strict_.bytes() + inverseDiagonal_.bytes(); }
 
+  double pivotModulus(size_t i) const {
+    return inverseDiagonal_.size() > 0 ? 1 / magnitude(inverseDiagonal_[i]) : 1;
+  }
+
   void multiply(const View& x, const View& y, bool adjoint) const override {
     const FlushSubnormals flush(x.single);
     withScalar(x, [&]<class X>() {
@@ -170,6 +174,14 @@ class TriangularOf final : public Triangular {
 };
 
 }  // namespace
+
+void pivotModuli(const Operator& factor, std::span<double> moduli) {
+  withField(factor.field, [&]<class T>() {
+    const auto* triangular = dynamic_cast<const TriangularOf<T>*>(&factor);
+    expect(triangular && moduli.size() == factor.rows, "a triangular factor and room for its diagonal");
+    for (size_t i = 0; i < moduli.size(); i++) moduli[i] = triangular->pivotModulus(i);
+  });
+}
 
 template <class T>
 Shared<Triangular> makeTriangular(Triangle triangle, Csr<T> strict, Buffer<T> inverseDiagonal) {

@@ -20,6 +20,9 @@ class Triangular : public Operator {
 template <class T>
 Shared<Triangular> makeTriangular(Triangle triangle, Csr<T> strict, Buffer<T> inverseDiagonal = {});
 
+/** Writes the moduli of the diagonal of a factor that `makeTriangular` has built. */
+void pivotModuli(const Operator& factor, std::span<double> moduli);
+
 /** M⁻¹ for M = ML MR. A split preconditioner applies the two on either side of the matrix. */
 class TwoFactors final : public Operator {
  public:

@@ -67,8 +67,10 @@ describe.each(EVERY_SOLVER)("%s", (name, method) => {
       const result = method(M, b, { rtol });
       expectClose(result.x, x);
       expect(result.converged).toBe(true);
-      // An iteration of tfqmr is half of one of the others.
-      expect(result.iterations).toBeLessThanOrEqual(name === "tfqmr" ? 2 * steps : steps);
+      // An iteration of tfqmr is half of one of the others, and so is one on a system of twice the order.
+      expect(result.iterations).toBeLessThanOrEqual(
+        ["tfqmr", "mineres", "cer"].includes(name) ? 2 * steps : steps,
+      );
     }
   });
 

@@ -10,7 +10,7 @@ export const HERMITIAN = ["cg", "csym", "minres", "symmlq"];
 /** Of those, the ones whose complex matrices equal their transposes, not their adjoints. */
 export const COMPLEX_SYMMETRIC = ["csym"];
 export const LEAST_SQUARES = ["lsqr", "lsmr"];
-export const NEEDS_ADJOINT = ["bicg", "qmr", ...LEAST_SQUARES];
+export const NEEDS_ADJOINT = ["alaOrthodir", "cer", "mineres", "bicg", "qmr", ...LEAST_SQUARES];
 
 export const stepsTo = (result, tolerance) => result.history.findIndex((value) => value <= tolerance);
 

@@ -1,0 +1,1 @@
+export { type HankelOptions, solveHankel, solveToeplitz, type ToeplitzOptions } from "./solve.js";
