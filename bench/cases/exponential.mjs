@@ -7,8 +7,8 @@ import { loadAnswer, saveSystem } from "../support/system.mjs";
 const problem = convectionDiffusion3d(50);
 const { A, b } = problem;
 
-console.log(`exp(−10 A) b for the model problem at g = 50. expm_multiply has no tolerance, so ours is set to 1e-13 to
-match it. Errors are against the series, summed in 80 short steps.\n`);
+console.log(`exp(−10 A) b for the model problem at g = 50. expm_multiply has no tolerance and works to rounding; ours
+is set to 1e-13, near the least that its estimate can confirm. Errors are against the series, summed in 80 short steps.\n`);
 
 // With the diagonal taken out, the terms of a step are all of one sign and fall quickly.
 let exact = b;
