@@ -1,7 +1,6 @@
 // The low-rank modifications that make block FOM into other methods, after Frommer, Lund and Szyld.
 import { type Check, invalid, isObject, oneOf, withDefault } from "../../checks.js";
 import { Scalar } from "../../core/scalar.js";
-import { solve } from "../../core/small/decompositions.js";
 import { type SmallField, SmallMatrix } from "../../core/small/matrix.js";
 import { KrylovError } from "../../errors.js";
 import { type DenseMatrix, finiteColumns } from "../../matrix/dense.js";
@@ -9,7 +8,7 @@ import type { MatrixLike } from "../../matrix/matrix.js";
 import { type Complex, isVectorLike, PARTS, packFinite, type VectorLike } from "../../matrix/vectors.js";
 import type { BlockOperator, Blocks } from "./columns.js";
 import { ritzValues } from "./process.js";
-import { lastRows, type Modification, resolve } from "./projected.js";
+import { lastRows, type Modification, resolve, reversed, solveBanded } from "./projected.js";
 
 /** One eigenvalue for every column of a block, or a list that the columns take in turn. */
 export type Sigma = number | Complex | VectorLike;
@@ -48,10 +47,11 @@ function requireHeld(complex: boolean, field: SmallField, name: string): void {
 export const galerkin: Modification = () => undefined;
 
 /** Theorem 3.4: the seed's residual is the least possible. */
-const harmonic: Modification = ({ K }, h, seed) => {
-  const shifted = K.plus(SmallMatrix.identity(K.rows), seed);
+const harmonic: Modification = ({ K, bandwidth }, h, seed) => {
   const right = new SmallMatrix(K.rows, h.rows, K.field).setBlock(K.rows - h.cols, 0, h.adjoint());
-  return solve(shifted.adjoint(), right)?.times(h);
+  // In reverse order, Hᴴ has the band of H.
+  const X = solveBanded({ K: reversed(K.adjoint()), bandwidth }, reversed(right), Scalar.of(seed).conj);
+  return X && reversed(X).times(h);
 };
 
 /**
@@ -76,7 +76,7 @@ export function radau(
     const E = new SmallMatrix(order, last, field).setBlock(order - last, 0, I);
     const shifts = Array.from({ length: S.length === 1 ? 1 : last }, (_, j) => S[j % S.length].neg);
     const corner = lastRows(resolve(H, shifts, E), last).scaled(-1);
-    const inverse = corner.isFinite() ? solve(corner, I) : undefined;
+    const inverse = corner.isFinite() ? solveBanded({ K: corner, bandwidth: last }, I) : undefined;
     return inverse && E.times(inverse);
   };
 }

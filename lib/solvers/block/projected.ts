@@ -37,6 +37,23 @@ export function resolve({ K, bandwidth }: Banded, shifts: readonly Complex[], Z:
   return Y;
 }
 
+/** (K + t I)⁻¹ Z for one shift, or nothing. It serves at every step, where LAPACK would wake its threads each time. */
+export function solveBanded(
+  H: Banded,
+  Z: SmallMatrix,
+  shift: Complex = { re: 0, im: 0 },
+): SmallMatrix | undefined {
+  const Y = resolve(H, [shift], Z);
+  return Y.isFinite() ? Y : undefined;
+}
+
+/** The rows and the columns in reverse order. */
+export function reversed({ rows, cols, field, parts, data }: SmallMatrix): SmallMatrix {
+  const M = new SmallMatrix(rows, cols, field);
+  for (let k = 0; k < data.length; k++) M.data[k] = data[data.length - parts - k + 2 * (k % parts)];
+  return M;
+}
+
 /** The M of K = H + M Eᴴ, or nothing for 0. `seed` is the shift that matters most. */
 export type Modification = (H: Banded, h: SmallMatrix, seed: Complex) => SmallMatrix | undefined;
 
