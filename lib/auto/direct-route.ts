@@ -133,7 +133,10 @@ export class DirectRoute {
   }
 
   private predictionCost(): number {
-    return this.plainlyDense ? 0 : orderingCost(this.properties) / (this.narrow ? 4 : 1);
+    if (this.plainlyDense) return 0;
+    // Zeros on the diagonal call for a matching, which spoils the pattern's symmetry and so needs a second ordering.
+    const factor = this.narrow ? 1 / 4 : this.properties.zeroDiagonals > 0 ? 4 : 1;
+    return factor * orderingCost(this.properties);
   }
 
   private analyse(scope: Scope): Analysis {

@@ -3,11 +3,10 @@ import { type Settings, SOLVER_CHECKS } from "../core/options.js";
 import type { SolveResult } from "../core/result.js";
 import { energyGmres } from "../solvers/energy-gmres.js";
 import * as solvers from "../solvers/index.js";
-import { redBlackGmres } from "../solvers/red-black-gmres.js";
 import { stationary } from "../solvers/stationary.js";
 import type { Constraints } from "./plans.js";
 
-const METHODS = { ...solvers, energyGmres, redBlackGmres, stationary };
+const METHODS = { ...solvers, energyGmres, stationary };
 
 export type MethodName = keyof typeof METHODS;
 

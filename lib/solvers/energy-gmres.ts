@@ -22,12 +22,14 @@ export interface FieldOfValues {
 }
 
 const INDEFINITE =
-  "The preconditioner of some field is not symmetric and definite, so it defines no norm. Use gmres or fgmres.";
+  "Either A is singular, or the preconditioner of some field is not symmetric and definite, and so defines no norm. Use gmres or fgmres.";
 
 /** A basis V that is orthonormal in the H inner product, kept together with H V. */
 class WeightedBasis implements Basis {
   /** Whether a vector has shown that H is not positive definite. */
   indefinite = false;
+  /** That of a preconditioner without fields. */
+  private sign = 0;
   private V: Vec[] = [];
   private HV: Vec[] = [];
 
@@ -75,10 +77,15 @@ class WeightedBasis implements Basis {
     return { vector: this.V[j], length: 1 };
   }
 
-  /** z = M⁻¹ r; r becomes H z, which it already is unless M has fields. */
+  /** z = M⁻¹ r; r becomes H z, which up to a sign it already is unless M has fields. */
   private precondition(r: Vec): Vec {
     const { space, M } = this;
-    if (!(M instanceof Rescaled && M.unscaled instanceof FieldSweep)) return M?.times(r) ?? space.copy(r);
+    if (!(M instanceof Rescaled && M.unscaled instanceof FieldSweep)) {
+      const z = M?.times(r) ?? space.copy(r);
+      this.sign ||= Math.sign(space.dot(r, z).re);
+      if (this.sign < 0) space.set(r, [-1, r]);
+      return z;
+    }
     const z = space.create();
     // The first product settles the factor.
     if (M.gain === 0) M.apply(r, z);

@@ -45,7 +45,7 @@ function solveReduced(A: unknown, b: unknown, options?: unknown): SolveResult {
   const settings = readOptions(SOLVER_CHECKS, options, "redBlackGmres");
   return Scope.run((scope) => {
     const system = LinearSystem.from(scope, A, b);
-    let given = settings.preconditioner;
+    let given = settings.preconditioner ?? undefined;
     if (!(given instanceof RedBlack)) {
       if (!system.A.sparse) throw needsEntries("redBlackGmres");
       given = scope.use(redBlack(system.A.sparse(), { preconditioner: given as PartLike }));
@@ -57,7 +57,7 @@ function solveReduced(A: unknown, b: unknown, options?: unknown): SolveResult {
 
 /**
  * Solves A x = b by GMRES on the system that `redBlack` leaves, whose vectors are about half as long.
- * `preconditioner` is for that system ("jacobi" by default), or is a `redBlack` built before. Inoue and Nodera,
+ * `preconditioner` is for that system ("jacobi" by default), or is a `redBlack` of A. Inoue and Nodera,
  * "Evaluation of Preconditioning by using block factorization with RB-ordering on Origin2400".
  */
 export const redBlackGmres = solveReduced as LinearSolver;

@@ -200,6 +200,8 @@ describe("each field's solver", () => {
     const result = solve(C, c, { method: "energyGmres", preconditioner: ic0(grid(0)), restart: 7 });
     expect(residualOf(C, result.x, c)).toBeLessThan(1e-8);
     expect(energyGmres(C, c).iterations).toBe(gmres(C, c).iterations);
+    const [plus, minus] = [C, C.times(-1)].map((A) => energyGmres(A, c, { preconditioner: "jacobi" }));
+    expect(minus.history).toEqual(plus.history);
     const signs = SparseMatrix.diagonal(c.map((_, i) => (i % 3 ? 1 : -1)));
     expect(energyGmres(C, c, { preconditioner: signs })).toMatchObject({
       status: "breakdown",

@@ -1,4 +1,4 @@
-import { gmres, newtonInverse, redBlack, redBlackGmres, SparseMatrix, solve } from "krylov";
+import { gmres, newtonInverse, redBlack, redBlackGmres, SparseMatrix } from "krylov";
 import { convectionDiffusion2d, convectionDiffusion3d, renumberedAtRandom } from "krylov/gallery";
 import { expect, test } from "vitest";
 import {
@@ -80,7 +80,7 @@ test("the reduced solve meets the whole system's tolerance in about half the ste
       expect(redBlackGmres(A.times(scale), b, { preconditioner }).converged).toBe(true);
   }
   const shuffled = renumberedAtRandom(convectionDiffusion3d(12));
-  expectClose(solve(shuffled.A, shuffled.b, { method: "redBlackGmres" }).x, shuffled.x, 1e-6);
+  expectClose(redBlackGmres(shuffled.A, shuffled.b).x, shuffled.x, 1e-6);
 });
 
 test("all, or none, of the unknowns may be red", () => {
