@@ -14,13 +14,14 @@ installPackages();
 const { openblas } = findLibraries();
 const licences = findLicences();
 
-// node-gyp empties build/, so it works on a copy.
-const stage = join(root, "build-prebuild");
-rmSync(stage, { recursive: true, force: true });
+// node-gyp empties build/, so it works on a copy, laid out as npm would install it.
+const project = join(root, "build-prebuild");
+const stage = join(project, "node_modules/krylov");
+rmSync(project, { recursive: true, force: true });
 for (const name of ["native", "scripts", "binding.gyp", "package.json"])
   cpSync(join(root, name), join(stage, name), { recursive: true });
-for (const name of ["node_modules", ".deps"])
-  if (existsSync(join(root, name))) symlinkSync(join(root, name), join(stage, name), "junction");
+cpSync(join(root, "node_modules/node-addon-api"), join(stage, "../node-addon-api"), { recursive: true });
+if (existsSync(join(root, ".deps"))) symlinkSync(join(root, ".deps"), join(stage, ".deps"), "junction");
 
 // Node's own headers serve where they are installed, which saves a download.
 const nodeDir = dirname(dirname(process.execPath));
@@ -64,4 +65,4 @@ cpSync(join(stage, "prebuilds"), join(root, "prebuilds"), { recursive: true });
 mkdirSync(join(root, "prebuilds/licenses"), { recursive: true });
 for (const [name, path] of Object.entries(licences))
   copyFileSync(path, join(root, "prebuilds/licenses", `${name}.txt`));
-rmSync(stage, { recursive: true });
+rmSync(project, { recursive: true });

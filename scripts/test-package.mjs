@@ -5,8 +5,10 @@ import { mkdirSync, mkdtempSync, readFileSync, rmSync, symlinkSync, writeFileSyn
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
-import { root, run, runTool, say } from "./shell.mjs";
+import { exists, root, run, runTool, say } from "./shell.mjs";
 
+// The build from source repeats the prebuild's compiler commands, so ccache can answer them.
+if (exists("ccache")) process.env.CXX ??= "ccache c++";
 await import("./prebuild.mjs");
 const work = mkdtempSync(join(tmpdir(), "krylov-package-"));
 process.on("exit", () => rmSync(work, { recursive: true, force: true }));
