@@ -151,9 +151,9 @@ export class Monitor {
       this.audited = { correction: latest.space.copy(correction), reduction };
     }
     // A quasi-residual may be too small by the root of the number of steps. That is no excuse while the truth
-    // soars, or makes no headway long after exact arithmetic would have finished.
+    // soars, or makes little headway long after exact arithmetic would have finished.
     const suspect =
-      reduction > Math.max(1, 5 * best) || (reduction >= best && steps > 4 * latest.space.dimension);
+      reduction > Math.max(1, 5 * best) || (reduction >= 0.9 * best && steps > 4 * latest.space.dimension);
     if (reduction <= (suspect ? 5 : 10 * Math.sqrt(steps)) * believed) return false;
     const reason = "Rounding errors overtook the method, as they do when A is singular or nearly so.";
     return (reduction < 1 && !suspect) || this.fail("breakdown", reason);

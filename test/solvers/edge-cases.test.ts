@@ -121,13 +121,13 @@ describe.each(EVERY_SOLVER)("%s", (name, method) => {
   test.each([
     [diagonal([2, 0]), [2, 3]],
     [diagonal([0, 0]), [2, 3]],
-    [diagonal(Array.from({ length: 50 }, (_, i) => i)), ones(50)],
+    ...[50, 54].map((n) => [diagonal(Array.from({ length: n }, (_, i) => i)), ones(n)]),
   ])("an inconsistent system is not called solved: %#", (M, b) => {
     const result = method(M, b);
     expectHonest(result, M, b);
     if (LEAST_SQUARES.includes(name)) expect(result.message).toMatch(/least-squares solution/);
     else expect(result.converged).toBe(false);
-    if (b.length === 50)
+    if (b.length >= 50)
       expect([result.iterations < 5000, result.relativeResidual < 0.5]).toEqual([true, true]);
     if (b.length === 2 && !result.converged) expect(result.status).toMatch(/singular|breakdown|stagnated/);
   });
