@@ -123,10 +123,10 @@ describe("picard", () => {
     const square = ([x]) => ({ A: [[x]], b: [4] });
     expect(picard(square, [1]).x[0]).toBeCloseTo(2, 7);
     expect(picard(square, [1], { averaging: false }).status).toBe("stagnated");
-    expect(picard(square, [1], { maxIterations: 2, keep: "last" })).toMatchObject({
-      status: "max-iterations",
-      x: Float64Array.of(1.6),
-    });
+    const { status, x } = picard(square, [1], { maxIterations: 2, keep: "last" });
+    expect(status).toBe("max-iterations");
+    // The last bits depend on whether the processor fuses products and sums.
+    expect(x[0]).toBeCloseTo(1.6, 14);
   });
 
   test("shortens a step that leaves the domain, and explains a wrong result", () => {
