@@ -1,7 +1,7 @@
 // Whether a point is a root, from the values of f around it alone. A small |f| or a small step proves nothing: both
 // occur on a flat tail, and a change of sign also occurs at a pole or a jump.
 import { descend, opposite, type RealFunction } from "./bracket.js";
-import { EPSILON, tabulate } from "./numbers.js";
+import { EPSILON, largest, tabulate } from "./numbers.js";
 
 export interface Confirmed {
   readonly value: number;
@@ -19,13 +19,16 @@ export function confirm(f: RealFunction, x: number, scale: number, mayDescend = 
   for (let rung = 0; Number.isFinite(centre) && first * 4 ** rung < farthest; rung++) {
     const [radius, tight] = [first * 4 ** rung, rung <= LAST_TIGHT_RUNG];
     const beside = (side: number, step = 0): number => f(x + side * radius * 4 ** step);
-    /** Whether |f| grows steadily, and f keeps its sign, on four rungs. Noise does not. */
-    const rises = (side: number): boolean =>
-      Math.abs(beside(side)) > Math.abs(centre) &&
-      tabulate(3, (step) => step).every((step) => {
+    /** Whether |f| stands out from all that lies within, and goes on growing with one sign. Noise does not. */
+    const rises = (side: number): boolean => {
+      const growth = tight ? 1.2 : 1.5;
+      const within = largest([centre, ...tabulate(rung, (step) => beside(side, -1 - step))]);
+      if (!(Math.abs(beside(side)) > growth * within)) return false;
+      return [0, 1, 2].every((step) => {
         const ratio = beside(side, step + 1) / beside(side, step);
-        return ratio > (tight ? 1.2 : 1.5) && ratio < Infinity;
+        return ratio > growth && ratio < Infinity;
       });
+    };
     const [left, right] = [beside(-1), beside(1)];
     // An exact zero may lie at the edge of the domain.
     const sides = [-1, 1].filter((side) => centre !== 0 || !Number.isNaN(beside(side)));

@@ -1,7 +1,7 @@
 // x = phi(x), for a number or a short vector.
 import { callback, oneOf, readOptions, withDefault } from "../checks.js";
 import { KrylovError } from "../errors.js";
-import { EPSILON, finiteNumbers, largest, numbers, requireCount } from "./numbers.js";
+import { EPSILON, finiteNumbers, largest, numbers, requireCount, sizeOf } from "./numbers.js";
 import { conclude, type LimitStatus } from "./result.js";
 import {
   type RootOptions,
@@ -23,7 +23,7 @@ function solveSystem(given: unknown, start: unknown, options: unknown): RootResu
   const settings = readOptions(CHECKS, options, "fixedPoint");
   const [call, x0] = [callback<(x: Float64Array) => unknown>()(given, "phi"), finiteNumbers(start, "x0")];
   requireCount(x0, 1, "x0");
-  const scale = Math.min(largest(x0), 1) || 1;
+  const scale = Math.min(sizeOf(largest(x0)), 1);
   const { method, rtol, atol = rtol * scale, maxIterations = 100 } = settings;
 
   let evaluations = 0;

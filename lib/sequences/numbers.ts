@@ -46,6 +46,11 @@ export function differences(list: readonly number[]): number[] {
   return tabulate(list.length - 1, (i) => list[i + 1] - list[i]);
 }
 
+/** The scale of a start: its modulus, or 1 if that is zero or too small to take fractions of. */
+export function sizeOf(x0: number): number {
+  return Math.abs(x0) > 1e-290 ? Math.abs(x0) : 1;
+}
+
 /** The largest modulus, or NaN if there is one in the list. */
 export function largest(list: readonly number[]): number {
   return list.reduce((most, entry) => Math.max(most, Math.abs(entry)), 0);

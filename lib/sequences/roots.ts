@@ -14,7 +14,7 @@ import {
 import type { RealFunction } from "./bracket.js";
 import { type Confirmed, confirm } from "./confirm.js";
 import { requireUse } from "./extrapolate.js";
-import { anyNumber, EPSILON, finiteNumbers, numbers, requireCount } from "./numbers.js";
+import { anyNumber, EPSILON, finiteNumbers, numbers, requireCount, sizeOf } from "./numbers.js";
 import { conclude, type LimitResult, type LimitStatus } from "./result.js";
 import { candidates } from "./search.js";
 import { type Problem, STEPPERS, type Stepper, type StepperName } from "./steps.js";
@@ -140,7 +140,7 @@ export function solveScalar(
   const { method, rtol, order = 1, multiple = false, degrees = [1, 1], denominator = [1, 1, 1] } = settings;
   if (order === 0 && !method.startsWith("pade")) throw invalid("order", `1 or more for "${method}"`, order);
   if (USERS.taylor.includes(method)) callback()(settings.taylor, "taylor");
-  const scale = Math.min(Math.abs(x0), 1) || 1;
+  const scale = Math.min(sizeOf(x0), 1);
   const { atol = rtol * scale, maxIterations = method === "auto" ? 3000 : 100 } = settings;
 
   const known = new Map<number, number>();
@@ -165,7 +165,7 @@ export function solveScalar(
     };
     const problem: Problem = { f, phi, taylor, order, multiple, degrees, denominator };
     const [stepper, points] = [STEPPERS[method](problem), [...(settings.previous ?? []), x0]];
-    while (points.length < stepper.memory) points.unshift(points[0] + 1e-3 * (Math.abs(x0) || 1));
+    while (points.length < stepper.memory) points.unshift(points[0] + 1e-3 * sizeOf(x0));
     return iterate(f, stepper, points, history, maxIterations);
   }
 

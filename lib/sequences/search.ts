@@ -1,6 +1,6 @@
 // The default search for a root: a few secant steps, then ever wider looks on both sides of the start.
 import { closeIn, descend, opposite, type RealFunction } from "./bracket.js";
-import { EPSILON } from "./numbers.js";
+import { EPSILON, sizeOf } from "./numbers.js";
 
 const SECANT_STEPS = 16;
 
@@ -34,7 +34,7 @@ function* scan(f: RealFunction, centre: number, first: number, rungs: number): G
 /** Points that may be roots, roughly in the order of their distance from x0. */
 export function* candidates(f: RealFunction, x0: number): Generator<number> {
   if (f(x0) === 0) yield x0;
-  const size = Math.abs(x0) || 1;
+  const size = sizeOf(x0);
   let [a, b] = [x0 + 1e-4 * size, x0];
   for (let step = 0; step < SECANT_STEPS; step++) {
     const wanted = (f(b) / (f(a) - f(b))) * (b - a);

@@ -6,6 +6,7 @@ import { requireField } from "../core/preconditioner.js";
 import { powerOfTwoNear, Scalar } from "../core/scalar.js";
 import { withShadow } from "../core/shadow.js";
 import type { Space, Vec } from "../core/space.js";
+import { KrylovError } from "../errors.js";
 import { type Packed, packFinite, requireLength, type VectorLike } from "../matrix/vectors.js";
 import { defineSolver } from "./define.js";
 
@@ -46,7 +47,10 @@ export function loadShadow(space: Space, shadow: Packed): Vec {
   requireLength(shadow, space.length, "shadow", `A has ${space.length} rows`);
   requireField(shadow.field, space, "shadow");
   const y = space.related(space.length, false).load(shadow);
-  return space.copy(y, 1 / powerOfTwoNear(y.space.norm(y)));
+  const norm = y.space.norm(y);
+  if (norm === 0)
+    throw new KrylovError("invalid-argument", "shadow is zero. Pass a nonzero one, or leave it out.");
+  return space.copy(y, 1 / powerOfTwoNear(norm));
 }
 
 /** What the search for the end of a block finds, with u_j = (Aᴴ)ʲ y. */

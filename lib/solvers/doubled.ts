@@ -15,6 +15,7 @@ import {
 import { compose, LinearMap, type NativeMap, Rescaled } from "../core/linear-map.js";
 import type { Context, Method } from "../core/method.js";
 import { bindOperator } from "../core/operator.js";
+import type { Preconditioner } from "../core/preconditioner.js";
 import { powerOfTwoNear } from "../core/scalar.js";
 import type { Vec } from "../core/space.js";
 import type { LinearSystem } from "../core/system.js";
@@ -23,9 +24,9 @@ import { KrylovError } from "../errors.js";
 import { placed } from "../matrix/algebra.js";
 import { requireSquare } from "../matrix/matrix.js";
 import { SparseMatrix } from "../matrix/sparse.js";
-import { allocate } from "../matrix/vectors.js";
+import { allocate, type Field } from "../matrix/vectors.js";
 import { structured } from "../native/structured.js";
-import { ilut } from "../preconditioners/ilut.js";
+import { type IlutOptions, ilut } from "../preconditioners/ilut.js";
 import { defineDriver, type LinearSolver } from "./define.js";
 
 interface Factorisation {
@@ -102,6 +103,20 @@ interface Prepared {
   readonly right?: LinearMap;
 }
 
+function factorise(K: SparseMatrix<Field>, options: IlutOptions): Preconditioner<Field> {
+  try {
+    return ilut(K, options);
+  } catch (cause) {
+    if (!(cause instanceof KrylovError && cause.code === "singular")) throw cause;
+    // The row that `cause` names is one of K.
+    throw new KrylovError(
+      "singular",
+      "A is singular: a row or a column is all zeros. Leave out ilut, or use lsmr.",
+      { cause },
+    );
+  }
+}
+
 /** Settles λ, and factorises K if that is asked for. */
 function prepare({ A, space }: LinearSystem, { lambda: given, ilut: wanted }: Own): Prepared {
   if (!wanted || space.length === 0) return { lambda: given ?? 0 };
@@ -126,7 +141,7 @@ function prepare({ A, space }: LinearSystem, { lambda: given, ilut: wanted }: Ow
     { matrix: entries, row: n, factor: 1 / unit },
   ];
   const K = scope.use(SparseMatrix.adopt(placed(2 * n, 2 * n, blocks)));
-  const factors = scope.use(ilut(K, { dropTolerance, fill, pivoting: shift === 0, ordering: "none" }));
+  const factors = scope.use(factorise(K, { dropTolerance, fill, pivoting: shift === 0, ordering: "none" }));
   if (form === "right") return { lambda, right: factors.bind(scope) };
   const U = factors.bindFactors(scope)?.right as NativeMap;
   const moduli = allocate(2 * n);

@@ -101,6 +101,7 @@ export const ROOTS = [
   ["tenfold", (x) => (x - 2) ** 10, 0.3, 2],
   ["corner", (x) => abs(x - E), 0, E],
   ["close pair", (x) => (x - 1) * (x - 1.000001), 5, 1, 1.000001],
+  ["a subnormal start", (x) => x - 1, 5e-324, 1],
   ["exact start", (x) => x - 1, 1, 1],
 ];
 

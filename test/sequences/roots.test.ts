@@ -115,3 +115,17 @@ test("limits, errors of the function, and bad input", () => {
   expectError(() => fixedPoint(() => [1], [1, 2]), "dimension-mismatch", /result of phi has 1/);
   expectError(() => fixedPoint(Math.cos, null), "invalid-argument", /^x0/);
 });
+
+test("rounding noise around a root of an expanded polynomial is not taken for accuracy", () => {
+  const random = generator(3);
+  for (let run = 0; run < 200; run++) {
+    const root = Math.round(64 * random() + 1) / 16;
+    let P = [1];
+    for (let k = 0; k < 2 + (run % 4); k++) P = [...P, 0].map((entry, j) => entry - root * (P[j - 1] ?? 0));
+    const f = (x) => P.reduce((sum, entry) => sum * x + entry);
+    const { converged, value, errorEstimate } = findRoot(f, 10 * random() - 3, { rtol: 0.1 });
+    expect(converged).toBe(true);
+    // The computed f has zeros of its own beside the true one, so the estimate is good only to a small factor.
+    expectNear(value, root, 2 * errorEstimate);
+  }
+});

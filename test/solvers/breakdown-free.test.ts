@@ -61,6 +61,7 @@ describe("alaOrthodir", () => {
 
   test("a shadow that does not fit is refused", () => {
     expectError(() => alaOrthodir(grid(), ones(256), { shadow: [1] }), "dimension-mismatch", /shadow has 1/);
+    expectError(() => alaOrthodir([[1]], [1], { shadow: [0] }), "invalid-argument", /shadow is zero/);
     const shadow = ComplexArray.from(ones(256));
     expectError(() => alaOrthodir(grid(), ones(256), { shadow }), "invalid-argument", /shadow is complex/);
   });
@@ -125,6 +126,7 @@ describe("mineres and cer", () => {
       "invalid-argument",
       /not both/,
     );
+    expectError(() => cer([[0]], [1], { ilut: true }), "singular", /^A is singular/);
     expectError(() => cer([[1]], [1], { ilut: { fil: 1 } }), "unknown-option", /"fill"/);
   });
 });
