@@ -41,3 +41,12 @@ export class AbortError<Result = unknown> extends Error {
     this.result = result;
   }
 }
+
+/** Returns a result; or, if its call was aborted, throws it in an AbortError. */
+export function unlessAborted<Result extends { status: string }>(
+  result: Result,
+  signal: AbortSignal | undefined,
+): Result {
+  if (result.status === "aborted") throw new AbortError(signal?.reason, result);
+  return result;
+}

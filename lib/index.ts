@@ -11,5 +11,8 @@ export * from "./preconditioners/index.js";
 export * from "./quaternion/index.js";
 export * from "./real-linear/index.js";
 export * from "./solvers/block/index.js";
+export { energyGmres, type FieldOfValues } from "./solvers/energy-gmres.js";
 export * from "./solvers/index.js";
+export { redBlackGmres } from "./solvers/red-black-gmres.js";
+export { stationary } from "./solvers/stationary.js";
 export * from "./structured/index.js";

@@ -1,10 +1,10 @@
 // `solve` for a matrix of right-hand sides.
+
 import { isObject } from "../checks.js";
 import type { SolveResult } from "../core/result.js";
-import { AbortError, KrylovError } from "../errors.js";
+import { AbortError, KrylovError, unlessAborted } from "../errors.js";
 import { isMatrixLike } from "../matrix/matrix.js";
 import { type Field, type Packed, pack, unpack, type Vector, wider } from "../matrix/vectors.js";
-import { deliver } from "../solvers/block/define.js";
 import { largest } from "../solvers/block/lanes.js";
 import * as blockMethods from "../solvers/block/methods.js";
 import type { AnyShape, BlockResult, GivenColumns } from "../solvers/block/sides.js";
@@ -117,7 +117,7 @@ export function solveByColumns(
     column.set(pack(found, "x").data);
     results.push(result);
   });
-  return deliver({ x, ...merge(results), seconds: seconds() }, signal);
+  return unlessAborted({ x, ...merge(results), seconds: seconds() }, signal);
 }
 
 function evenIfAborted(solve: () => ColumnResult, signal: AbortSignal | undefined): ColumnResult {

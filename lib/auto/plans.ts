@@ -1,5 +1,5 @@
 // The iterative plans, from the cheapest to the strongest.
-import type { FieldOptions } from "../preconditioners/fields.js";
+import type { FieldSplitOptions } from "../preconditioners/fields.js";
 import type { IlutOptions } from "../preconditioners/ilut.js";
 import {
   entryBytes,
@@ -26,7 +26,7 @@ export interface Plan {
   readonly restart?: number;
   /** The name of a preconditioner, or "given" for the caller's. */
   readonly preconditioner: string;
-  readonly options?: IlutOptions | FieldOptions | undefined;
+  readonly options?: IlutOptions | FieldSplitOptions | undefined;
   readonly reason: string;
   /** The costs of the set-up and of one iteration, and the iterations expected. */
   readonly setup: number;
@@ -112,7 +112,7 @@ function withFill(size: Size, dropTolerance: number, fill: number, ordering: "rc
 }
 
 /** Multigrid on each field, after copying the blocks out of A. */
-function byFields(size: Size, options: FieldOptions): Help {
+function byFields(size: Size, options: FieldSplitOptions): Help {
   const { setup, application, bytes } = multigrid(size);
   const copies = 3 * entryBytes(size) * size.nonzeros;
   return { preconditioner: "blockTriangular", options, setup: 2 * setup, application, bytes: bytes + copies };
@@ -122,7 +122,7 @@ function byFields(size: Size, options: FieldOptions): Help {
 export function plansForMatrix(
   matrix: Properties,
   constraints: Constraints,
-  saddlePoint?: FieldOptions,
+  saddlePoint?: FieldSplitOptions,
 ): Plan[] {
   const { order, nonzeros, hermitian, dominance, zeroDiagonals, envelope } = matrix;
   const plans: Plan[] = [];

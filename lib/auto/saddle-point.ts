@@ -1,7 +1,7 @@
 import { Scope } from "../core/scope.js";
 import type { Entries } from "../direct/entries.js";
 import type { Survey } from "../native/orderings.js";
-import type { FieldOptions } from "../preconditioners/fields.js";
+import type { FieldSplitOptions } from "../preconditioners/fields.js";
 import { isStiff, saddleFields } from "../preconditioners/schur.js";
 import { inspect, isLikeDiffusion, isScattered } from "./properties.js";
 
@@ -10,7 +10,7 @@ const LEAST_ORDER = 10_000;
 
 export interface SaddlePoint {
   /** Those of `blockTriangular`. */
-  readonly options: FieldOptions;
+  readonly options: FieldSplitOptions;
   /** Whether the main field's own unknowns are. Fields that follow one another only make the whole look so. */
   readonly scattered: boolean;
 }
@@ -32,7 +32,7 @@ export function findSaddlePoint(A: Entries, survey: Survey): SaddlePoint | undef
     // A diagonal of both signs has many other causes, so it takes more to be convinced by it.
     if (!diffusive && !(leading.hermitian && main + survey.zeroDiagonals === A.rows)) return undefined;
     const stiff = isStiff(block);
-    const preconditioners = [diffusive ? "amg" : "ilu0", stiff ? "jacobi" : "amg"];
+    const preconditioners = [diffusive ? "amg" : "ilu0", stiff ? "jacobi" : "amg"] as const;
     return {
       options: { fields, schur: stiff ? "diagonal" : "auto", preconditioners },
       scattered: isScattered(leading, leading),

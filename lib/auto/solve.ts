@@ -16,6 +16,7 @@ export type SolveOne = LinearSolver<SolveOptions, Partial<Attempts>>;
 
 /** The options of `solve` for a matrix of right-hand sides. */
 export type SolveManyOptions = Omit<SolveOptions, "method"> & { method?: MethodName | BlockMethodName };
+export type SolveMany = BlockSolver<SolveManyOptions, Partial<Attempts>>;
 
 function solveMany(A: unknown, given: unknown, options: unknown, started: number): ManyResult {
   if (!isObject(options) || Array.isArray(options)) readSolveOptions(options, "solve");
@@ -45,4 +46,4 @@ function solveAny(A: unknown, b: unknown, options?: unknown): SolveResult | Many
  * slow, and lists what it tried in `attempts`, which is missing only when a method is named.
  * Given a matrix of right-hand sides, it does its set-up once for them all.
  */
-export const solve = solveAny as SolveOne & BlockSolver<SolveManyOptions, Partial<Attempts>>;
+export const solve = solveAny as SolveOne & SolveMany;

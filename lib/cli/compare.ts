@@ -2,6 +2,7 @@ import type { Command } from "commander";
 import { type MethodName, namedMethod } from "../auto/options.js";
 import { preview } from "../auto/preview.js";
 import { positive } from "../checks.js";
+import type { PreconditionerName } from "../core/options.js";
 import type { ReadOptions } from "../io/contents.js";
 import { DenseMatrix } from "../matrix/dense.js";
 import type { Matrix } from "../matrix/matrix.js";
@@ -25,7 +26,7 @@ import { type Choice, type Trial, Trials } from "./trials.js";
 interface Flags extends PictureFlags {
   rhs?: string;
   methods?: string[];
-  preconditioners?: string[];
+  preconditioners?: PreconditionerName[];
   timeLimit: number;
   rtol?: number;
   json?: boolean;
@@ -37,7 +38,7 @@ const DRAWN = 7;
 function choicesFor(A: Matrix, { methods, preconditioners }: Flags): Choice[] {
   for (const method of methods ?? []) namedMethod({ method });
   for (const name of preconditioners ?? []) preconditionerName(name, "--preconditioners");
-  const pairs = (usualMethods: string[], usualPreconditioners: string[]): Choice[] =>
+  const pairs = (usualMethods: string[], usualPreconditioners: PreconditionerName[]): Choice[] =>
     (methods ?? usualMethods).flatMap((method) =>
       (preconditioners ?? usualPreconditioners).map((preconditioner) => ({
         method: method as MethodName,

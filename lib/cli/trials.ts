@@ -1,6 +1,8 @@
 // The solves of `compare` run in a child process, since only ending one stops a set-up that overruns.
+
 import { type ChildProcess, fork } from "node:child_process";
 import type { MethodName } from "../auto/options.js";
+import type { PreconditionerName } from "../core/options.js";
 import { type ErrorCode, KrylovError } from "../errors.js";
 import type { Matrix } from "../matrix/matrix.js";
 import { SparseMatrix } from "../matrix/sparse.js";
@@ -10,7 +12,7 @@ import type { ReportedResult } from "../plots/report.js";
 /** With neither, `solve` chooses. */
 export interface Choice {
   method?: MethodName;
-  preconditioner?: string;
+  preconditioner?: PreconditionerName;
 }
 
 export interface Trial extends Choice {

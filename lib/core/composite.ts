@@ -138,7 +138,7 @@ function composite(kind: "sum" | "product", given: readonly unknown[]): Composit
   return new CompositeOperator(kind, operands);
 }
 
-type Operands = readonly (OperatorLike | number | Complex)[];
+type Operands = (OperatorLike | number | Complex)[];
 
 type Widest<List> = List extends readonly [infer First, ...infer Rest]
   ? Wider<First extends Complex ? "complex" : FieldOf<First>, Widest<Rest>>

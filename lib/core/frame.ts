@@ -1,4 +1,4 @@
-import { AbortError, KrylovError } from "../errors.js";
+import { KrylovError, unlessAborted } from "../errors.js";
 import { requireSquare } from "../matrix/matrix.js";
 import { HermitianCheck } from "./hermitian.js";
 import type { Method } from "./method.js";
@@ -175,9 +175,7 @@ export class Frame {
   /** The result of the solve that ended with `stop`; thrown in an AbortError if it was aborted. */
   finish(stop: Stop): SolveResult {
     const last = stop.status === "converged" || this.settings.keep === "last";
-    const result = this.report(stop, last ? this.current : this.best);
-    if (stop.status === "aborted") throw new AbortError(this.settings.signal?.reason, result);
-    return result;
+    return unlessAborted(this.report(stop, last ? this.current : this.best), this.settings.signal);
   }
 
   protected report(stop: Stop, iterate: Iterate): SolveResult {

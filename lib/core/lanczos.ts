@@ -7,32 +7,54 @@ import type { Space, Vec } from "./space.js";
 export const INDEFINITE_PRECONDITIONER =
   "The preconditioner is not positive definite, as this method needs. Use another, or gmres.";
 
+/** Measures a Lanczos process's vectors in the inner product of M⁻¹, or of its negative if that is definite. */
+export class LanczosMeasure {
+  /** Whether vᴴ M⁻¹ v has been zero or has changed its sign. */
+  indefinite = false;
+  /** The Euclidean norm of the latest vector. */
+  norm = 0;
+  private definiteness = 0;
+
+  constructor(protected readonly M: LinearMap | undefined) {}
+
+  /** The columns of V and of Z = M⁻¹ V along a vector of this Euclidean norm. */
+  protected measure(vector: Vec, norm: number): [v: Direction, z: Direction] {
+    this.norm = norm;
+    const v = { vector, length: norm };
+    if (!this.M) return [v, v];
+    const z = vector.space.create();
+    const square = this.M.applyAndDots(vector, z, [vector]).products[0];
+    this.definiteness ||= Math.sign(square);
+    if (norm > 0 && this.definiteness * square <= 0) this.indefinite = true;
+    const length = Math.sqrt(Math.abs(square));
+    return [
+      { vector, length },
+      { vector: z, length: this.definiteness * length },
+    ];
+  }
+}
+
 /**
  * The Lanczos process A Z = V T̄ for a Hermitian A, where Z = M⁻¹ V and Vᴴ Z = I. It keeps only the
  * latest vectors, each stored times its length.
  */
-export class Lanczos {
+export class Lanczos extends LanczosMeasure {
   /** The latest column of V. */
   v: Direction;
   /** The latest column of Z. */
   z: Direction;
-  /** The Euclidean norm of `v.vector`. */
-  norm = 0;
-  /** Whether vᴴ M⁻¹ v has been zero or has changed its sign. */
-  indefinite = false;
   private before: Direction | undefined;
   private spare: Vec[] = [];
-  /** −1 for a negative definite M, whose negative is then used. */
-  private sign = 0;
   private size = 0;
 
   /** Takes over `first`. */
   constructor(
     private readonly space: Space,
     private readonly A: LinearMap,
-    private readonly M: LinearMap | undefined,
+    M: LinearMap | undefined,
     first: Vec,
   ) {
+    super(M);
     [this.v, this.z] = this.measure(first, space.norm(first));
   }
 
@@ -61,20 +83,5 @@ export class Lanczos {
     this.size = Math.max(this.size, hypot(alpha, this.v.length));
     const noise = 10 * space.roundoff * this.size;
     return { entries, below: this.v.length <= noise ? 0 : this.v.length, noise };
-  }
-
-  private measure(vector: Vec, norm: number): [v: Direction, z: Direction] {
-    this.norm = norm;
-    const v = { vector, length: norm };
-    if (!this.M) return [v, v];
-    const z = this.space.create();
-    const square = this.M.applyAndDots(vector, z, [vector]).products[0];
-    this.sign ||= Math.sign(square);
-    if (norm > 0 && this.sign * square <= 0) this.indefinite = true;
-    const length = Math.sqrt(Math.abs(square));
-    return [
-      { vector, length },
-      { vector: z, length: this.sign * length },
-    ];
   }
 }

@@ -55,13 +55,18 @@ export abstract class BuiltOperator<F extends Field = "real"> {
   /** Applies the operator to `x`, writing to `y` if that is given. */
   apply<X extends VectorLike>(x: X, y?: Vector<Wider<F, FieldOf<X>>>): Vector<Wider<F, FieldOf<X>>>;
   apply(x: unknown, y?: unknown): Vector {
-    return applyBuilt(this, false, x, y);
+    return this.applyToArray(false, x, y);
   }
 
   /** Applies its conjugate transpose. */
   applyAdjoint<X extends VectorLike>(x: X, y?: Vector<Wider<F, FieldOf<X>>>): Vector<Wider<F, FieldOf<X>>>;
   applyAdjoint(x: unknown, y?: unknown): Vector {
-    return applyBuilt(this, true, x, y);
+    return this.applyToArray(true, x, y);
+  }
+
+  /** @internal */
+  protected applyToArray(adjoint: boolean, x: unknown, y: unknown): Vector {
+    return applyBuilt(this, adjoint, x, y);
   }
 }
 

@@ -43,8 +43,32 @@ export interface IterationOptions {
   signal?: AbortSignal;
 }
 
+/** The preconditioners that can be asked for by name, with their defaults. */
+export type PreconditionerName =
+  | "none"
+  | "jacobi"
+  | "blockJacobi"
+  | "gaussSeidel"
+  | "sor"
+  | "ssor"
+  | "tridiagonal"
+  | "lineSor"
+  | "newtonInverse"
+  | "ilu0"
+  | "iluk"
+  | "ic0"
+  | "crout"
+  | "ilut"
+  | "amg"
+  | "lu"
+  | "cholesky"
+  | "ldl"
+  | "blockDiagonal"
+  | "blockTriangular"
+  | "redBlack";
+
 /** A built preconditioner, the name of one, or an operator that applies M⁻¹. */
-export type PreconditionerLike<F extends Field = Field> = string | OperatorLike<F>;
+export type PreconditionerLike<F extends Field = Field> = PreconditionerName | OperatorLike<F>;
 
 /** The options of every linear solver. A method passes over those that do not concern it. */
 export interface SolverOptions<F extends Field = Field> extends IterationOptions {
@@ -97,7 +121,7 @@ const errorAnalysis: Check<AnalysisSettings | undefined> = (value, name) => {
   return readOptions<AnalysisSettings>({ sigmaMin: optional(positive) }, value === true ? {} : value, name);
 };
 
-export const abortSignal: Check<AbortSignal> = (value, name) => {
+const abortSignal: Check<AbortSignal> = (value, name) => {
   if (isObject(value) && typeof value.aborted === "boolean") return value as unknown as AbortSignal;
   throw invalid(name, "an AbortSignal", value);
 };

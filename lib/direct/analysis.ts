@@ -6,7 +6,7 @@ import { orderings, type Scaling } from "../native/orderings.js";
 import type { Handle } from "../native.js";
 import type { Entries } from "./entries.js";
 
-export const ORDERINGS = ["auto", "amd", "colamd", "rcm", "natural"] as const;
+const ORDERINGS = ["auto", "amd", "colamd", "rcm", "natural"] as const;
 export type Ordering = (typeof ORDERINGS)[number];
 
 export const VARIANTS = ["left-looking", "right-looking"] as const;

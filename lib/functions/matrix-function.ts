@@ -7,9 +7,9 @@ import { explain, type Status, type Stop } from "../core/result.js";
 import { Scalar } from "../core/scalar.js";
 import { Scope } from "../core/scope.js";
 import type { Vec } from "../core/space.js";
+import { unlessAborted } from "../errors.js";
 import type { Complex, Field, FieldOf, Wider } from "../matrix/vectors.js";
 import { blockOperator, recycle } from "../solvers/block/columns.js";
-import { deliver } from "../solvers/block/define.js";
 import {
   INNER_PRODUCTS,
   type InnerProduct,
@@ -198,7 +198,7 @@ export function matrixFunction(
           ? (monitor.limit ?? failed.failure ?? { status: "stagnated" })
           : { status: "converged" };
     const x = B.answer(blocks.field, (column, j) => space.store(columns[j].x, column));
-    return deliver(
+    return unlessAborted(
       report(
         x,
         stop,

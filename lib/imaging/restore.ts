@@ -3,7 +3,7 @@ import type { OperatorLike } from "../core/operator.js";
 import { bindOperator } from "../core/operator.js";
 import { Scope } from "../core/scope.js";
 import { Space, type Vec } from "../core/space.js";
-import { AbortError, KrylovError } from "../errors.js";
+import { KrylovError, unlessAborted } from "../errors.js";
 import { requireSquare } from "../matrix/matrix.js";
 import {
   type FieldOf,
@@ -58,14 +58,6 @@ export const RESTORE_CHECKS = {
   blur: withDefault(blurOption({ kernel: [[1]] }, "blur"), blurOption),
   boundary: optional(oneOf(BOUNDARIES)),
 };
-
-function unlessAborted<Result extends VariationReport>(
-  result: Result,
-  signal: AbortSignal | undefined,
-): Result {
-  if (result.status === "aborted") throw new AbortError(signal?.reason, result);
-  return result;
-}
 
 /**
  * Removes a known blur and white noise from an image, by total variation that couples the colours. Liu, Jia and Jin,

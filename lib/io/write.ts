@@ -12,7 +12,9 @@ import { pathOf } from "./source.js";
 import { formatCsv } from "./table.js";
 import { writeChunks } from "./target.js";
 
-const WRITERS = {
+export type WriteFormat = "mtx" | "csv" | "npz" | "npy";
+
+const WRITERS: Record<WriteFormat, (A: Matrix, shape: number[]) => Iterable<Uint8Array>> = {
   mtx: formatMatrixMarket,
   csv: formatCsv,
   npz: formatNpz,
@@ -21,15 +23,15 @@ const WRITERS = {
 
 export interface WriteOptions {
   /** Default: by the ending of the name, and Matrix Market ("mtx") if that says nothing. */
-  format?: keyof typeof WRITERS | undefined;
+  format?: WriteFormat | undefined;
 }
 
-const CHECKS = { format: optional(oneOf(Object.keys(WRITERS) as (keyof typeof WRITERS)[])) };
+const CHECKS = { format: optional(oneOf(Object.keys(WRITERS) as WriteFormat[])) };
 
 /** The format that `path` asks for. Refuses an ending that promises a format which we only read. */
-export function formatFor(path: string, format?: keyof typeof WRITERS): keyof typeof WRITERS {
+export function formatFor(path: string, format?: WriteFormat): WriteFormat {
   const ending = /\.(\w+)(\.gz)?$/i.exec(path)?.[1].toLowerCase() ?? "";
-  if (format || Object.hasOwn(WRITERS, ending)) return format ?? (ending as keyof typeof WRITERS);
+  if (format || Object.hasOwn(WRITERS, ending)) return format ?? (ending as WriteFormat);
   if (!/^(mat|petsc|rb|hb|[rcp][suhzr]a|tar|tgz|zip|xlsx?|h5)$/.test(ending)) return "mtx";
   throw new KrylovError(
     "unsupported",

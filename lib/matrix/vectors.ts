@@ -33,11 +33,15 @@ export type Entry<F extends Field = Field> = { real: number; complex: Complex; q
 /** The field of a vector, or of anything that declares one; real for the rest. */
 export type FieldOf<T> = T extends { readonly field: infer F extends Field }
   ? F
-  : T extends readonly (number | RealVectorLike)[]
-    ? "real"
-    : T extends readonly unknown[]
-      ? "complex"
-      : "real";
+  : T extends readonly { readonly field: infer F extends Field }[]
+    ? [T[number]] extends [never]
+      ? "real"
+      : F
+    : T extends readonly (number | RealVectorLike)[]
+      ? "real"
+      : T extends readonly unknown[]
+        ? "complex"
+        : "real";
 
 /** The field that holds both. */
 export type Wider<F extends Field, G extends Field> = F extends "real" ? G : G extends "quaternion" ? G : F;

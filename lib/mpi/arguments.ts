@@ -2,7 +2,7 @@
 import { isObject } from "../checks.js";
 import type { LinearMap } from "../core/linear-map.js";
 import { BuiltOperator } from "../core/operator.js";
-import type { IterationSettings } from "../core/options.js";
+import type { IterationSettings, PreconditionerName } from "../core/options.js";
 import type { Scope } from "../core/scope.js";
 import { AbortError, KrylovError } from "../errors.js";
 import type { Field } from "../matrix/vectors.js";
@@ -71,7 +71,8 @@ export function preconditionerFor(scope: Scope, A: unknown, given: unknown): unk
       Object.entries(given).map(([side, part]) => [side, preconditionerFor(scope, A, part)]),
     );
   if (typeof given !== "string" || given === "none") return shareOf(given);
-  if (A instanceof DistributedMatrix) return scope.use(blockJacobi(A, { local: given }));
+  if (A instanceof DistributedMatrix)
+    return scope.use(blockJacobi(A, { local: given as PreconditionerName }));
   throw new KrylovError(
     "invalid-argument",
     `The preconditioner "${given}" needs the entries of a DistributedMatrix.`,

@@ -1,14 +1,16 @@
 // Cai and Sarkis, "A Restricted Additive Schwarz Preconditioner for General Sparse Linear Systems".
+
 import { boolean, type Check, integerOrInfinity, invalid, readOptions, withDefault } from "../checks.js";
 import { LinearMap } from "../core/linear-map.js";
 import { bindOperator, type OperatorLike } from "../core/operator.js";
+import type { PreconditionerName } from "../core/options.js";
 import { Preconditioner } from "../core/preconditioner.js";
 import { Scope } from "../core/scope.js";
 import type { Vec } from "../core/space.js";
 import { KrylovError } from "../errors.js";
 import type { MatrixLike } from "../matrix/matrix.js";
 import type { SparseMatrix } from "../matrix/sparse.js";
-import type { Field, FieldOf, Vector, VectorLike, Wider } from "../matrix/vectors.js";
+import type { Field, FieldOf, Vector } from "../matrix/vectors.js";
 import { buildNamed, preconditionerName } from "../preconditioners/catalogue.js";
 import { type CoarseSolve, coarseSolve, TwoLevelMap } from "./coarse.js";
 import { collective, locally, requireSame, serialNumber } from "./collective.js";
@@ -21,7 +23,7 @@ import { subdomainOf } from "./subdomain.js";
 
 export interface BlockJacobiOptions<F extends Field = Field> {
   /** The name of each rank's own preconditioner, or a function that builds it from the rank's block. Default "ilu0". */
-  local?: string | { build(block: SparseMatrix<F>): OperatorLike<F> }["build"];
+  local?: PreconditionerName | { build(block: SparseMatrix<F>): OperatorLike<F> }["build"];
   /** Adds a coarse correction, which keeps diffusion-like systems from needing more steps on more ranks. */
   coarse?: boolean;
 }
@@ -77,7 +79,7 @@ export class LocalMap extends LinearMap {
   }
 }
 
-/** A preconditioner for the solvers of krylov/mpi. `rows` and `cols` count this rank's share. */
+/** A preconditioner for the solvers of krylov/mpi. `rows`, `cols` and the collective `apply` are of this rank's share. */
 export class DistributedPreconditioner<F extends Field = "real"> extends Preconditioner<F> {
   /** @internal */
   readonly serial: number;
@@ -122,11 +124,10 @@ export class DistributedPreconditioner<F extends Field = "real"> extends Precond
       : map;
   }
 
-  /** This rank's part of M⁻¹ x, from its part of x. */
-  override apply<X extends VectorLike>(x: X, y?: Vector<Wider<F, FieldOf<X>>>): Vector<Wider<F, FieldOf<X>>>;
-  override apply(x: unknown, y?: unknown): Vector {
+  /** @internal */
+  protected override applyToArray(adjoint: boolean, x: unknown, y: unknown): Vector {
     return applyCollectively(`apply of preconditioner ${this.serial}`, x, (part) =>
-      super.apply(part, y as never),
+      super.applyToArray(adjoint, part, y),
     );
   }
 
@@ -144,7 +145,7 @@ export class DistributedPreconditioner<F extends Field = "real"> extends Precond
 }
 
 /** Reads an operator that is to act on `order` entries of one rank. */
-export function bindLocal(scope: Scope, given: unknown, order: number): LinearMap {
+function bindLocal(scope: Scope, given: unknown, order: number): LinearMap {
   const { map } = bindOperator(scope, given, "A rank's own preconditioner", order);
   if (map.rows === order && map.cols === order) return map;
   throw new KrylovError(

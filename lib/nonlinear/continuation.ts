@@ -10,10 +10,9 @@ import {
   optional,
   withDefault,
 } from "../checks.js";
-import { KrylovError } from "../errors.js";
+import { KrylovError, unlessAborted } from "../errors.js";
 import type { Field, FieldOf, RealVectorLike, Vector, VectorLike } from "../matrix/vectors.js";
 import { type Call, runCall } from "./call.js";
-import { unlessAborted } from "./frame.js";
 import type { Jacobians } from "./newton/jacobian.js";
 import {
   LINE_SEARCH_CHECKS,
@@ -167,22 +166,25 @@ class Continuation {
     const { x, residualNorm, relativeResidual } = reached.result;
     const iterations = total("iterations");
     const where = reached.result === last ? "" : ` x is the solution for the parameter ${reached.parameter}.`;
-    return unlessAborted(this.call.settings, {
-      ...last,
-      x,
-      residualNorm,
-      relativeResidual,
-      message: last.converged
-        ? explain(last, iterations, residualNorm)
-        : `At the parameter ${this.parameter}: ${where ? last.message.replace(/; x is the best.*/, ".") : last.message}${where}`,
-      iterations,
-      innerIterations: total("innerIterations"),
-      evaluations: total("evaluations"),
-      history: results.flatMap(({ history }, k) => history.slice(k === 0 ? 0 : 1)),
-      steps: results.flatMap(({ steps }) => steps),
-      parameter: reached.parameter,
-      stages,
-    });
+    return unlessAborted(
+      {
+        ...last,
+        x,
+        residualNorm,
+        relativeResidual,
+        message: last.converged
+          ? explain(last, iterations, residualNorm)
+          : `At the parameter ${this.parameter}: ${where ? last.message.replace(/; x is the best.*/, ".") : last.message}${where}`,
+        iterations,
+        innerIterations: total("innerIterations"),
+        evaluations: total("evaluations"),
+        history: results.flatMap(({ history }, k) => history.slice(k === 0 ? 0 : 1)),
+        steps: results.flatMap(({ steps }) => steps),
+        parameter: reached.parameter,
+        stages,
+      },
+      this.call.settings.signal,
+    );
   }
 }
 

@@ -2,7 +2,7 @@ import { type Checks, callback, integerOrInfinity, nonNegative, optional, withDe
 import { Monitor } from "../core/monitor.js";
 import { ITERATION_CHECKS, type IterationOptions, type IterationSettings } from "../core/options.js";
 import type { Vec } from "../core/space.js";
-import { AbortError } from "../errors.js";
+import { unlessAborted } from "../errors.js";
 import type { Field, Vector } from "../matrix/vectors.js";
 import { type Ending, explain, type NonlinearResult, type NonlinearStep } from "./result.js";
 import { assign, copyOf, type NonlinearSystem, type Point } from "./system.js";
@@ -104,7 +104,7 @@ export class NonlinearFrame {
 
   /** The result of the solve that ended so; thrown in an AbortError if it was aborted. */
   finish(...args: Parameters<NonlinearFrame["describe"]>): NonlinearResult {
-    return unlessAborted(this.settings, this.describe(...args));
+    return unlessAborted(this.describe(...args), this.settings.signal);
   }
 
   describe(
@@ -137,14 +137,6 @@ export class NonlinearFrame {
   private relative(norm: number): number {
     return norm === 0 ? 0 : norm === this.start.norm ? 1 : norm / this.start.norm;
   }
-}
-
-export function unlessAborted<Result extends { status: string }>(
-  { signal }: IterationSettings,
-  result: Result,
-): Result {
-  if (result.status === "aborted") throw new AbortError(signal?.reason, result);
-  return result;
 }
 
 /** Tells when `steps` steps in a row have failed to bring a norm below `gain` times its last record. */

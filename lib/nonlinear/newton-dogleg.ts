@@ -22,7 +22,7 @@ export interface DoglegOptions {
   /** Default "traditional". The alternative rules look at the Cauchy point first, and may skip GMRES. */
   stepRule?: StepRule;
   /** Default "gradient" if the Jacobian has a transpose; else "krylov", the gradient's projection. */
-  descent?: DoglegSettings["descent"];
+  descent?: (typeof DESCENTS)[number];
   /** With an alternative rule, start GMRES from the Cauchy point. Default false. */
   startAtCauchy?: boolean;
   /** With an alternative rule, take the Cauchy point when it meets the forcing term. Default true. */

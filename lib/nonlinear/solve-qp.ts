@@ -11,8 +11,8 @@ import {
 } from "../checks.js";
 import { ITERATION_CHECKS, type IterationOptions } from "../core/options.js";
 import { Scope } from "../core/scope.js";
+import { unlessAborted } from "../errors.js";
 import type { RealVectorLike } from "../matrix/vectors.js";
-import { unlessAborted } from "./frame.js";
 import { InteriorPoint, type QpSettings } from "./qp/interior-point.js";
 import { FORMS, QP_PRECONDITIONERS } from "./qp/kkt.js";
 import { objectiveOf, type Program, type QuadraticProgram, readProgram } from "./qp/program.js";
@@ -26,15 +26,15 @@ export interface QpOptions extends IterationOptions {
   /** Interior-point steps. Default 200. */
   maxIterations?: number;
   /** Which multipliers stay unknowns of GMRES: all, only the equalities', or ("auto") all but the bounds'. */
-  form?: QpSettings["form"];
+  form?: (typeof FORMS)[number];
   /** How much of Q is factorised with the constraints. "auto" begins with its diagonal, and takes all if need be. */
-  preconditioner?: QpSettings["preconditioner"];
+  preconditioner?: (typeof QP_PRECONDITIONERS)[number];
   /** The diagonal of an operator Q, for the preconditioner. Default: its mean, estimated. */
   diagonalOfQ?: number | RealVectorLike;
   /** Treat each equality as two inequalities, which costs more steps. Default false. */
   splitEqualities?: boolean;
   /** "ones" starts all slacks and multipliers at 1, whatever the program's scale. Default "auto". */
-  start?: QpSettings["start"];
+  start?: "auto" | "ones";
   /** The relative residual asked of each linear solve. Default 1e-10. */
   innerRtol?: number;
   /** GMRES steps for one linear system. Default 200. */
@@ -83,24 +83,27 @@ export function solveQp(program: QuadraticProgram, options?: QpOptions): QpResul
     const status = diagnose(method.run(), read, method);
     const { best, monitor } = method;
     const { objective, gap, stationarity, infeasibility, error } = method.assessment;
-    return unlessAborted(settings, {
-      x: best.x.space.store(best.x),
-      objective,
-      converged: status === "converged",
-      status,
-      message: explain(status, monitor.iterations, error),
-      multipliers: read.multipliers(best.l),
-      iterations: monitor.iterations,
-      innerIterations: method.innerIterations,
-      relativeResidual: error,
-      gap,
-      stationarity,
-      infeasibility,
-      history: monitor.history,
-      steps: method.steps,
-      method: "solveQp",
-      preconditioner: method.kkt.preconditioner,
-      seconds: monitor.seconds,
-    });
+    return unlessAborted(
+      {
+        x: best.x.space.store(best.x),
+        objective,
+        converged: status === "converged",
+        status,
+        message: explain(status, monitor.iterations, error),
+        multipliers: read.multipliers(best.l),
+        iterations: monitor.iterations,
+        innerIterations: method.innerIterations,
+        relativeResidual: error,
+        gap,
+        stationarity,
+        infeasibility,
+        history: monitor.history,
+        steps: method.steps,
+        method: "solveQp",
+        preconditioner: method.kkt.preconditioner,
+        seconds: monitor.seconds,
+      },
+      settings.signal,
+    );
   }, settings.threads);
 }

@@ -2,7 +2,7 @@
 export { type AmgOptions, amg, type Multigrid } from "./amg.js";
 export { type BlockJacobiOptions, blockJacobi } from "./block-jacobi.js";
 export { type Crout, type CroutOptions, crout } from "./crout.js";
-export { type Ilu0Options, type IlukOptions, ic0, ilu0, iluk, type ShiftOptions } from "./ilu.js";
+export { type DiagonalShiftOptions, type Ilu0Options, type IlukOptions, ic0, ilu0, iluk } from "./ilu.js";
 export { type IlutOptions, ilut } from "./ilut.js";
 export { type LineSorOptions, lineSor, tridiagonal } from "./lines.js";
 export { type NewtonInverseOptions, newtonInverse } from "./newton-inverse.js";

@@ -1,4 +1,5 @@
 import { oneOf } from "../checks.js";
+import type { PreconditionerName } from "../core/options.js";
 import {
   bindPreconditioning,
   type Preconditioner,
@@ -10,11 +11,16 @@ import { needsEntries } from "../direct/entries.js";
 import type { SparseMatrix } from "../matrix/sparse.js";
 import type { Field } from "../matrix/vectors.js";
 import { blockDiagonal, blockTriangular } from "./fields.js";
-import { type Catalogue, PARTS_BY_NAME } from "./part.js";
+import { type Catalogue, PARTS } from "./part.js";
 import { redBlack } from "./red-black.js";
 
 /** The preconditioners that can be asked for by name, with their defaults. */
-export const PRECONDITIONERS: Catalogue = { ...PARTS_BY_NAME, blockDiagonal, blockTriangular, redBlack };
+export const PRECONDITIONERS: Catalogue = {
+  ...PARTS,
+  blockDiagonal,
+  blockTriangular,
+  redBlack,
+} satisfies Record<Exclude<PreconditionerName, "none">, unknown>;
 
 export const preconditionerName = oneOf(["none", ...Object.keys(PRECONDITIONERS)]);
 

@@ -10,9 +10,9 @@ import { preconditioners } from "../native/preconditioners.js";
 import { type Handle, runtime } from "../native.js";
 import { shareable } from "../shareable.js";
 import { squareEntries } from "./build.js";
-import { modified, type ShiftOptions, shift } from "./ilu.js";
+import { type DiagonalShiftOptions, modified, shift } from "./ilu.js";
 
-export interface CroutOptions extends ShiftOptions {
+export interface CroutOptions extends DiagonalShiftOptions {
   /** Keep all the fill, in an order that limits it. Default false: L has the pattern of A. */
   complete?: boolean;
 }

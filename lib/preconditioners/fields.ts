@@ -18,7 +18,7 @@ import { bindPart, buildPart, inBlock, isNamed, keptPart, type Part, type PartLi
 import { type Groups, groups, partition } from "./partition.js";
 import { exactInverse, SCHUR_FORMS, SchurComplements, type SchurForm, saddleFields } from "./schur.js";
 
-export interface FieldOptions {
+export interface FieldSplitOptions {
   /** Each field's size, or a list of its unknowns. Default: two, told apart by the sign of the diagonal. */
   fields?: Groups;
   /** For each field, a matrix to stand for its block; null for its approximate Schur complement. */
@@ -166,7 +166,7 @@ function split<F extends Field>(name: Name, A: Entries, settings: Settings): Pre
  * field's Schur complement. With good ones, the steps of GMRES do not grow with the grid.
  * Ma, Hu, Hu and Xu, "Preconditioned GMRES with Applications".
  */
-export const blockTriangular: Builder<FieldOptions> = (A, options) =>
+export const blockTriangular: Builder<FieldSplitOptions> = (A, options) =>
   split(
     "blockTriangular",
     squareEntries(A, "blockTriangular"),
@@ -177,5 +177,5 @@ export const blockTriangular: Builder<FieldOptions> = (A, options) =>
  * As `blockTriangular` without the blocks below the diagonal. It takes about twice the steps, but can be
  * positive definite, as `minres` needs. Murphy, Golub and Wathen, "A Note on Preconditioning for Indefinite Linear Systems".
  */
-export const blockDiagonal: Builder<FieldOptions> = (A, options) =>
+export const blockDiagonal: Builder<FieldSplitOptions> = (A, options) =>
   split("blockDiagonal", squareEntries(A, "blockDiagonal"), readOptions(CHECKS, options, "blockDiagonal"));

@@ -29,12 +29,12 @@ import { preconditioners } from "../native/preconditioners.js";
 import { type Handle, runtime } from "../native.js";
 import { type Builder, definePreconditioner } from "./build.js";
 
-export interface ShiftOptions {
+export interface DiagonalShiftOptions {
   /** Added to the diagonal before factorising: one number, or one for each row. */
   shift?: number | Complex | VectorLike;
 }
 
-interface CompressibleOptions extends ShiftOptions {
+interface CompressibleOptions extends DiagonalShiftOptions {
   /**
    * Stands for each zero on the diagonal, as the 1/β of pseudo-compressibility does in the continuity equation.
    * Strigberger, Baruzzi, Habashi and Fortin, "Some Special Purpose Preconditioners for Conjugate Gradient-like
@@ -137,7 +137,7 @@ const ENLARGEMENTS = [0, 2 ** -8, 2 ** -6, 2 ** -4, 2 ** -2, 1];
  * can break down; unless a shift is given, the diagonal is then enlarged until it does not, as in
  * Manteuffel, "An Incomplete Factorization Technique for Positive Definite Linear Systems".
  */
-export const ic0: Builder<ShiftOptions> = definePreconditioner({
+export const ic0: Builder<DiagonalShiftOptions> = definePreconditioner({
   name: "ic0",
   checks: { shift },
   compute(scope, A, settings) {

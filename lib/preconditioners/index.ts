@@ -1,4 +1,4 @@
 export * from "./basic.js";
 export { type BeamWarming, type BeamWarmingOptions, beamWarming } from "./beam-warming.js";
-export { blockDiagonal, blockTriangular, type FieldOptions } from "./fields.js";
+export { blockDiagonal, blockTriangular, type FieldSplitOptions } from "./fields.js";
 export { type RedBlack, type RedBlackOptions, redBlack } from "./red-black.js";

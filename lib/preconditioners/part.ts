@@ -14,7 +14,8 @@ import * as basic from "./basic.js";
 
 export type Catalogue = Readonly<Record<string, (A: Entries, options?: object) => Preconditioner<Field>>>;
 
-export const PARTS_BY_NAME: Catalogue = { ...basic, lu, cholesky, ldl };
+export const PARTS = { ...basic, lu, cholesky, ldl };
+const PARTS_BY_NAME: Catalogue = PARTS;
 
 interface InnerSolver {
   solve(b: VectorLike): { x: VectorLike };

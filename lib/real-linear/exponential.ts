@@ -9,7 +9,7 @@ import { ROUNDOFF } from "../core/scalar.js";
 import { Scope } from "../core/scope.js";
 import { singularValues } from "../core/small/decompositions.js";
 import { SmallMatrix } from "../core/small/matrix.js";
-import { AbortError } from "../errors.js";
+import { unlessAborted } from "../errors.js";
 import { type ComplexArray, packFinite, type VectorLike } from "../matrix/vectors.js";
 import { bindAntilinear, RealLinearMap } from "./antilinear.js";
 
@@ -130,7 +130,6 @@ export function antilinearExp(
       errorEstimate,
       seconds,
     };
-    if (status === "aborted") throw new AbortError(settings.signal?.reason, result);
-    return result;
+    return unlessAborted(result, settings.signal);
   }, settings.threads);
 }

@@ -101,6 +101,7 @@ export function rLinearGmres(
   b: VectorLike,
   options?: RLinearOptions,
 ): SolveResult<"complex">;
+/** The same for several values of κ, with a result for each. */
 export function rLinearGmres(
   kappa: ArrayLike<number | Complex> | ComplexArray,
   M: OperatorLike<"complex">,

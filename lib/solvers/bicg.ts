@@ -34,7 +34,7 @@ function cycle({ space, A, monitor }: Context, r: Vec, shadow: Vec): Vec {
   return x;
 }
 
-export const BICG: Method = {
+const BICG: Method = {
   name: "bicg",
   options: {},
   start: (context) => withShadow(context, (residual, shadow) => cycle(context, residual, shadow)),

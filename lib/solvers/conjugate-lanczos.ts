@@ -1,4 +1,5 @@
 import type { Column, Direction } from "../core/basis.js";
+import { LanczosMeasure } from "../core/lanczos.js";
 import type { LinearMap } from "../core/linear-map.js";
 import { hypot } from "../core/scalar.js";
 import type { Space, Term, Vec } from "../core/space.js";
@@ -15,25 +16,23 @@ export function conjugated(x: Vec): Vec {
  * The Lanczos process A conj(Z) = V T̄ for Aᵀ = `sign` A, where Z = M⁻¹ V and Vᴴ Z = I for a Hermitian positive
  * definite M. T has a complex diagonal and real neighbours. Each vector is stored times its length.
  */
-export class ConjugateLanczos {
+export class ConjugateLanczos extends LanczosMeasure {
   /** The latest column of V. */
   v: Direction;
-  /** Whether M has turned out not to be definite, or the recurrence not to hold. */
-  flaw: "indefinite" | "asymmetric" | undefined;
+  private asymmetric = false;
   private z: Direction;
   private before: { v: Direction; z: Direction } | undefined;
-  /** −1 for a negative definite M, whose negative is then used. */
-  private definiteness = 0;
   private size = 0;
 
   /** Takes over `first`. */
   constructor(
     private readonly space: Space,
     private readonly A: LinearMap,
-    private readonly M: LinearMap | undefined,
+    M: LinearMap | undefined,
     private readonly sign: number,
     first: Vec,
   ) {
+    super(M);
     [this.v, this.z] = this.measure(first, space.norm(first));
   }
 
@@ -54,7 +53,7 @@ export class ConjugateLanczos {
     if (before) {
       // Symmetry says what this entry is, up to rounding errors that a short v has magnified.
       const measured = space.scalar(product, 1).over(z.length).over(before.z.length);
-      if (measured.minus(above).abs > 1e-6 * this.size * (this.size / v.length)) this.flaw ??= "asymmetric";
+      if (measured.minus(above).abs > 1e-6 * this.size * (this.size / v.length)) this.asymmetric = true;
       for (const old of [before.v, before.z]) space.recycle(old.vector);
     }
     this.before = { v, z };
@@ -69,17 +68,8 @@ export class ConjugateLanczos {
     };
   }
 
-  private measure(vector: Vec, norm: number): [v: Direction, z: Direction] {
-    const v = { vector, length: norm };
-    if (!this.M) return [v, v];
-    const z = this.space.create();
-    const square = this.M.applyAndDots(vector, z, [vector]).products[0];
-    this.definiteness ||= Math.sign(square);
-    if (norm > 0 && this.definiteness * square <= 0) this.flaw = "indefinite";
-    const length = Math.sqrt(Math.abs(square));
-    return [
-      { vector, length },
-      { vector: z, length: this.definiteness * length },
-    ];
+  /** Whether M has turned out not to be definite, or the recurrence not to hold. */
+  get flaw(): "indefinite" | "asymmetric" | undefined {
+    return this.indefinite ? "indefinite" : this.asymmetric ? "asymmetric" : undefined;
   }
 }

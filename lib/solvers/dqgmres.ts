@@ -22,7 +22,7 @@ function cycle({ space, A, monitor }: Context, basis: Basis, window: number, res
   }
 }
 
-export const DQGMRES: Method<Required<WindowOptions>> = {
+const DQGMRES: Method<Required<WindowOptions>> = {
   name: "dqgmres",
   options: WINDOW_CHECKS,
   takesQuaternions: true,

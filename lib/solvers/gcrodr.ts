@@ -128,7 +128,7 @@ function cycle(
   return correction;
 }
 
-export const GCRODR: Method<Own> = {
+const GCRODR: Method<Own> = {
   name: "gcrodr",
   options: { recycle: optional(integer(0)), recycledSpace: optional(finiteColumns) },
   start(context, settings) {

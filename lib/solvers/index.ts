@@ -7,6 +7,7 @@ export { cer } from "./cer.js";
 export { cg } from "./cg.js";
 export { cgs } from "./cgs.js";
 export { csym } from "./csym.js";
+export type { LinearSolver } from "./define.js";
 export type { DoubledOptions } from "./doubled.js";
 export { dqgmres } from "./dqgmres.js";
 export { fgmres } from "./fgmres.js";

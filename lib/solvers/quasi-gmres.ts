@@ -12,7 +12,7 @@ export interface WindowOptions {
 
 export const WINDOW_CHECKS: Checks<Required<WindowOptions>> = { window: withDefault(15, integer(1)) };
 
-export const QUASI_GMRES: Method<Required<WindowOptions>> = {
+const QUASI_GMRES: Method<Required<WindowOptions>> = {
   name: "quasiGmres",
   options: WINDOW_CHECKS,
   takesQuaternions: true,

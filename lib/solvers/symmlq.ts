@@ -51,7 +51,7 @@ function cycle({ space, A, M, monitor }: Context, residual: Vec): Vec {
   return x;
 }
 
-export const SYMMLQ: Method = {
+const SYMMLQ: Method = {
   name: "symmlq",
   options: {},
   appliesPreconditioner: true,

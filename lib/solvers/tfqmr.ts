@@ -59,7 +59,7 @@ function cycle({ space, A, monitor }: Context, w: Vec, shadow: Vec): Vec {
   return x;
 }
 
-export const TFQMR: Method = {
+const TFQMR: Method = {
   name: "tfqmr",
   options: {},
   start: (context) => withShadow(context, (residual, shadow) => cycle(context, residual, shadow)),

@@ -1,18 +1,24 @@
 import { spawnSync } from "node:child_process";
-import { cpSync, existsSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
+import { cpSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { readMatrix, readVector, writeMatrix, writeVector } from "krylov";
 import { convectionDiffusion3d } from "krylov/gallery";
 import { expect, test } from "vitest";
-import { dataTest, matrixPath, node, residualOf, root, scratch } from "../support/index.js";
+import {
+  dataTest,
+  hasMpi,
+  MPIRUN_FLAGS,
+  matrixPath,
+  node,
+  residualOf,
+  root,
+  scratch,
+} from "../support/index.js";
 
-const built = existsSync(join(root, "build-mpi/krylov-mpi.node"));
-const mpiTest = test.skipIf(!built);
+const mpiTest = test.skipIf(!hasMpi);
 
 function mpirun(ranks, ...args) {
-  const flags =
-    "--allow-run-as-root --oversubscribe --bind-to none --mca btl self,vader --mca mpi_yield_when_idle 1";
-  const result = spawnSync("mpirun", [...flags.split(" "), "-n", `${ranks}`, process.execPath, ...args], {
+  const result = spawnSync("mpirun", [...MPIRUN_FLAGS, "-n", `${ranks}`, process.execPath, ...args], {
     cwd: root,
     encoding: "utf8",
     timeout: 280_000,
@@ -82,7 +88,7 @@ mpiTest("the command solves, and reports once", () => {
   expect([bad.status, bad.stderr.match(/one right-hand side/g)?.length]).toEqual([2, 1]);
 });
 
-(built ? dataTest : test.skip).each(["sherman5", "young1c", "west0479"])(
+(hasMpi ? dataTest : test.skip).each(["sherman5", "young1c", "west0479"])(
   "the command solves %s on 3 ranks",
   (name) => {
     const out = join(scratch(), "x.npy");

@@ -1,6 +1,6 @@
 // Plain JavaScript arithmetic and fixtures, independent of the library's kernels.
 import { spawnSync } from "node:child_process";
-import { mkdtempSync, rmSync } from "node:fs";
+import { existsSync, mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
@@ -180,3 +180,10 @@ export function runScript(source, env = {}) {
 }
 
 export const command = (args, options) => node([join(root, "dist/cli/main.js"), ...args], options);
+
+export const hasMpi = existsSync(join(root, "build-mpi/krylov-mpi.node"));
+/** For more ranks than cores, on this machine alone. */
+export const MPIRUN_FLAGS =
+  "--allow-run-as-root --oversubscribe --bind-to none --mca btl self,vader --mca mpi_yield_when_idle 1".split(
+    " ",
+  );

@@ -4,7 +4,7 @@ import type { OperatorLike } from "../../core/operator.js";
 import { SOLVER_CHECKS, type SolverOptions } from "../../core/options.js";
 import { Scope } from "../../core/scope.js";
 import { LinearSystem } from "../../core/system.js";
-import { AbortError } from "../../errors.js";
+import { unlessAborted } from "../../errors.js";
 import type { Field, FieldOf, Wider } from "../../matrix/vectors.js";
 import { precondition } from "../../preconditioners/catalogue.js";
 import { BlockFrame, type BlockMethod, type BlockSettings, Unknown } from "./frame.js";
@@ -30,12 +30,6 @@ export type BlockSolver<Options = unknown, Extra = unknown> = <
 const { errorAnalysis: _, ...common } = SOLVER_CHECKS;
 export const BLOCK_CHECKS: Checks<BlockSettings & { x0: unknown }> = { ...common, x0: anything };
 
-/** Returns a result, or throws it in an AbortError. */
-export function deliver<Result extends { status: string }>(result: Result, signal?: AbortSignal): Result {
-  if (result.status === "aborted") throw new AbortError(signal?.reason, result);
-  return result;
-}
-
 /** The public function of a block method. */
 export function defineBlockSolver<Options, Own>(method: BlockMethod<Own>): BlockSolver<Options> {
   const { name } = method;
@@ -56,7 +50,7 @@ export function defineBlockSolver<Options, Own>(method: BlockMethod<Own>): Block
       const sides = precondition(first, settings.preconditioner, settings.side);
       const frame = new BlockFrame(blocks, unknowns, new Monitor(settings, started), settings);
       const result = frame.report(B, frame.run(method, settings, sides));
-      return deliver({ ...result, method: name, preconditioner: sides.name }, settings.signal);
+      return unlessAborted({ ...result, method: name, preconditioner: sides.name }, settings.signal);
     }, settings.threads);
   };
   return Object.defineProperty(solver, "name", { value: name }) as BlockSolver<Options>;

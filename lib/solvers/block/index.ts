@@ -1,6 +1,10 @@
 export { type AxbOptions, type AxbResult, solveAxb } from "./axb.js";
-export type { BlockOptions } from "./define.js";
+export type { AxbBounds } from "./axb-bounds.js";
+export type { BlockOptions, BlockSolver } from "./define.js";
 export type { InnerProduct } from "./lanes.js";
 export * from "./methods.js";
-export { type ShiftedOptions, type ShiftedResult, solveShifted } from "./shifted.js";
-export type { BlockResult } from "./sides.js";
+export type { MultiLanczosOptions } from "./multi-lanczos.js";
+export type { BlockArnoldiOptions, BlockFomOptions, BlockRadauOptions } from "./restarted.js";
+export type { SeedOptions } from "./seeded.js";
+export { type ShiftedOptions, type ShiftedResult, type ShiftOutcome, solveShifted } from "./shifted.js";
+export type { BlockLike, BlockResult } from "./sides.js";

@@ -1,15 +1,7 @@
 // The method TFM-BiCGStab/Orthomin of Musschoot's thesis, Part IV, Propositions 2.8 and 2.9.
 import { Scalar } from "../../core/scalar.js";
 import { stabiliser } from "../bicgstab.js";
-import { defineBlockSolver } from "./define.js";
-import {
-  type Recurrence,
-  SEED_CHECKS,
-  type SeedOptions,
-  type SeedSettings,
-  shortRecurrence,
-  startingVectors,
-} from "./seeded.js";
+import { defineSeeded, type Recurrence, type SeedSettings, startingVectors } from "./seeded.js";
 
 function iterate(run: Recurrence, settings: SeedSettings): void {
   const { blocks, R, X } = run;
@@ -44,6 +36,4 @@ function iterate(run: Recurrence, settings: SeedSettings): void {
  * adjoint and no s × s matrix. Musschoot, "Polynômes biorthogonaux : interprétation matricielle et
  * résolution de systèmes linéaires à seconds membres multiples".
  */
-export const multiBicgstab = defineBlockSolver<SeedOptions, SeedSettings>(
-  shortRecurrence("multiBicgstab", SEED_CHECKS, iterate),
-);
+export const multiBicgstab = defineSeeded("multiBicgstab", iterate);

@@ -1,15 +1,7 @@
 // The method TFM-Lanczos/Orthomin of Musschoot's thesis, Part IV, Propositions 2.6 and 2.7, regrouped to
 // save two products.
 import { Scalar } from "../../core/scalar.js";
-import { defineBlockSolver } from "./define.js";
-import {
-  type Recurrence,
-  SEED_CHECKS,
-  type SeedOptions,
-  type SeedSettings,
-  shortRecurrence,
-  startingVectors,
-} from "./seeded.js";
+import { defineSeeded, type Recurrence, type SeedSettings, startingVectors } from "./seeded.js";
 
 function iterate(run: Recurrence, settings: SeedSettings): void {
   const { blocks, R, X } = run;
@@ -45,6 +37,4 @@ function iterate(run: Recurrence, settings: SeedSettings): void {
  * Solves A X = B by a CGS in which one seed system drives all s columns, with s + 2 products a step.
  * Musschoot, as for `multiBicgstab`.
  */
-export const multiCgs = defineBlockSolver<SeedOptions, SeedSettings>(
-  shortRecurrence("multiCgs", SEED_CHECKS, iterate),
-);
+export const multiCgs = defineSeeded("multiCgs", iterate);

@@ -1,4 +1,5 @@
 // What the short recurrences for many right-hand sides share: their vectors, scaling and safeguards.
+
 import { type Checks, optional } from "../../checks.js";
 import { Rescaled } from "../../core/linear-map.js";
 import { requireField } from "../../core/preconditioner.js";
@@ -6,6 +7,7 @@ import { powerOfTwoNear, type Scalar } from "../../core/scalar.js";
 import { Space, type Vec } from "../../core/space.js";
 import { type Packed, packFinite, requireLength, type VectorLike } from "../../matrix/vectors.js";
 import { type BlockOperator, Blocks } from "./columns.js";
+import { type BlockSolver, defineBlockSolver } from "./define.js";
 import type { BlockContext, BlockMethod } from "./frame.js";
 
 export interface SeedOptions {
@@ -109,4 +111,12 @@ export function startingVectors({ blocks, restarts }: Recurrence, settings: Seed
     return v;
   };
   return [make("shadowVector", 1), make("seedVector", 2)];
+}
+
+/** The public function of a seed-driven method that has no options of its own. */
+export function defineSeeded(
+  name: string,
+  iterate: (run: Recurrence, settings: SeedSettings) => void,
+): BlockSolver<SeedOptions> {
+  return defineBlockSolver(shortRecurrence(name, SEED_CHECKS, iterate));
 }

@@ -1,4 +1,5 @@
 // Restarted shifted block methods, after Frommer, Lund and Szyld, Theorem 4.1.
+
 import { type Checks, oneOf, readOptions, withDefault } from "../../checks.js";
 import { LinearMap } from "../../core/linear-map.js";
 import { Monitor } from "../../core/monitor.js";
@@ -14,9 +15,10 @@ import type { Scalar } from "../../core/scalar.js";
 import { Scope } from "../../core/scope.js";
 import type { Vec } from "../../core/space.js";
 import { LinearSystem } from "../../core/system.js";
+import { unlessAborted } from "../../errors.js";
 import { type Field, type FieldOf, pack, type VectorLike, type Wider } from "../../matrix/vectors.js";
 import { blockOperator } from "./columns.js";
-import { BLOCK_CHECKS, deliver } from "./define.js";
+import { BLOCK_CHECKS } from "./define.js";
 import { BlockFrame, Unknown } from "./frame.js";
 import { INNER_PRODUCTS, type InnerProduct, largest, lockStep, makeLanes, unitsFor } from "./lanes.js";
 import {
@@ -161,7 +163,7 @@ export function solveShifted(
         return frame.report(B, frame.run(BLOCK_GMRES, { innerProduct }, {}));
       });
     });
-    return deliver(summarise(results, monitor, settings.method), settings.signal);
+    return unlessAborted(summarise(results, monitor, settings.method), settings.signal);
   }, settings.threads);
 }
 

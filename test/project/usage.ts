@@ -1,0 +1,56 @@
+// A user's program, which is only compiled.
+import * as k from "krylov";
+import * as mpi from "krylov/mpi";
+import * as promises from "krylov/promises";
+
+type Same<A, B> = [A] extends [B] ? ([B] extends [A] ? (0 extends 1 & A ? false : true) : false) : false;
+declare function is<Expected>(): <Actual>(
+  value: Actual,
+  ...wrong: Same<Actual, Expected> extends true ? [] : [never]
+) => void;
+const [real, complex, quaternion] = [is<Float64Array>(), is<k.ComplexArray>(), is<k.QuaternionArray>()];
+
+declare const A: k.SparseMatrix;
+declare const C: k.SparseMatrix<"complex">;
+declare const B: k.DenseMatrix;
+declare const b: Float64Array;
+declare const z: k.ComplexArray;
+declare const q: k.QuaternionArray;
+declare const D: mpi.DistributedMatrix<"complex">;
+
+real(k.solve([[2]], [1]).x);
+real(k.solve(A, b, { method: "cg", preconditioner: "amg" }).x);
+real(k.gmres((x, y) => y.set(x), b, { preconditioner: k.ilut(A) }).x);
+real(k.newtonGmres((x) => x.map(Math.sin), [1]).x);
+complex(k.gmres(C, b).x);
+complex(k.bicgstab(A, z).x);
+complex(k.lu(C).solve(b));
+complex(k.solver(C).solve(b).x);
+complex(k.solveShifted(A, b, z).x[0]);
+complex(k.matrixFunction("exp", A, b, { scale: { re: 0, im: 1 } }).x);
+quaternion(k.gmres(A, q).x);
+quaternion(k.gmres([q], b).x);
+is<k.DenseMatrix<"complex">>()(k.solve(C, B).x);
+is<k.DenseMatrix>()(k.blockGmres(A, B, { innerProduct: "global" }).x);
+
+real((await promises.solve(A, b)).x);
+real((await promises.newtonGmres(async (x) => x.map(Math.sin), b, { signal: AbortSignal.timeout(1) })).x);
+complex((await promises.gcrodr(C, b, { recycle: 5 })).x);
+complex((await promises.lu(C, { signal: AbortSignal.timeout(1) })).solve(b));
+is<k.DenseMatrix>()((await promises.solve(A, B)).x);
+complex(mpi.gmres(D, b, { preconditioner: mpi.schwarz(D, { local: (block) => k.ilut(block) }) }).x);
+
+// @ts-expect-error no such option
+k.gmres(A, b, { tol: 1e-6 });
+// @ts-expect-error no such preconditioner
+k.gmres(A, b, { preconditioner: "ilu" });
+// @ts-expect-error no such method
+k.solve(A, b, { method: "pcg" });
+// @ts-expect-error an option of another method
+k.cg(A, b, { recycle: 5 });
+// @ts-expect-error no such option
+promises.ilut(A, { drop: 0.1 });
+// @ts-expect-error no such rule
+promises.newtonGmres((x) => x, b, { lineSearch: "wolfe" });
+// @ts-expect-error not distributed
+mpi.gmres(A, b);
