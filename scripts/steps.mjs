@@ -21,10 +21,13 @@ function whenChanged(stamp, inputs, step) {
   writeFileSync(path, digest);
 }
 
-export function installPackages() {
-  whenChanged("node_modules/.krylov-stamp", read("package-lock.json"), () => {
+export function installPackages(folder = ".") {
+  whenChanged(`${folder}/node_modules/.krylov-stamp`, read(`${folder}/package-lock.json`), () => {
     say("Installing packages");
-    run("npm", ["ci", "--include=dev", "--ignore-scripts", "--no-audit", "--no-fund"], { quiet: true });
+    run("npm", ["ci", "--include=dev", "--ignore-scripts", "--no-audit", "--no-fund"], {
+      cwd: join(root, folder),
+      quiet: true,
+    });
   });
 }
 

@@ -1,0 +1,50 @@
+import { readdirSync, readFileSync } from "node:fs";
+import { join, posix } from "node:path";
+import { expect, test } from "vitest";
+import { root } from "../support/index.js";
+
+/** A file may import from its own part and from those on later lines. docs/architecture.md describes them. */
+const LAYERS = [
+  "cli",
+  "promises mpi plots",
+  "index",
+  "auto",
+  "nonlinear functions imaging real-linear structured",
+  "quaternion",
+  "solvers",
+  "preconditioners analysis",
+  "direct gallery",
+  "core io",
+  "matrix",
+  "native sequences",
+  "checks shareable",
+  "errors",
+].map((line) => line.split(" "));
+
+const partOf = (path) => path.split("/")[0].replace(/\.[jt]s$/, "");
+const depthOf = (path) => LAYERS.findIndex((parts) => parts.includes(partOf(path)));
+
+function sourcesOf(folder, pattern) {
+  return readdirSync(join(root, folder), { recursive: true })
+    .filter((name) => pattern.test(name))
+    .map((name) => [name.replaceAll("\\", "/"), readFileSync(join(root, folder, name), "utf8")]);
+}
+
+test("imports point down the layers", () => {
+  const sources = sourcesOf("lib", /\.ts$/);
+  const upward = sources.flatMap(([file, text]) =>
+    [...text.matchAll(/(?:from |import\(?\s?)"(\.[^"]+)"/g)]
+      .map(([, target]) => posix.join(posix.dirname(file), target))
+      .filter((target) => partOf(target) !== partOf(file) && depthOf(target) <= depthOf(file))
+      .map((target) => `${file} imports ${target}`),
+  );
+  expect(sources.filter(([file]) => depthOf(file) < 0).map(([file]) => file)).toEqual([]);
+  expect(upward).toEqual([]);
+});
+
+test("only the bindings know Node-API, and only the second addon knows MPI", () => {
+  const outside = (folders, included) =>
+    sourcesOf("native", /\.(cpp|h)$/).filter(([file, text]) => !folders.test(file) && included.test(text));
+  expect(outside(/^(binding|mpi)\//, /#include [<"](napi\.h|node_api\.h|binding\/)/)).toEqual([]);
+  expect(outside(/^mpi\//, /#include [<"]mpi[./]/)).toEqual([]);
+});
