@@ -1,30 +1,16 @@
-import { readdirSync } from "node:fs";
-import { join } from "node:path";
-import { readMatrix } from "krylov";
+import { collection } from "../support/collection.mjs";
 import { fastest, measure, peerPath, versions } from "../support/contestants.mjs";
 import { requireRight, table, target } from "../support/report.mjs";
 import { saveSystem } from "../support/system.mjs";
 
 const REPEATS = 101;
-const SINGULAR = ["bcspwr10"];
-
-if (!process.env.KRYLOV_DATA) {
-  console.log("Not run: KRYLOV_DATA does not name a folder with matrices/*.mtx.gz.");
-  process.exit(0);
-}
+const systems = collection();
 console.log(
   `solve(A, A·1) with no options, against the faster of SciPy's splu and spilu + gmres that converges. Set-up is included.
 Each time is the median of up to ${REPEATS} solves from scratch in one process; "first" is the first of them, in which Node also compiles the code.\n`,
 );
-const folder = join(process.env.KRYLOV_DATA, "matrices");
-const names = readdirSync(folder)
-  .filter((file) => /(?<!_b)\.mtx\.gz$/.test(file))
-  .map((file) => file.replace(".mtx.gz", ""))
-  .filter((name) => !SINGULAR.includes(name));
-
-const rows = names.map((name) => {
-  const A = readMatrix(join(folder, `${name}.mtx.gz`));
-  const system = saveSystem("collection", { A, b: A.multiply(new Float64Array(A.cols).fill(1)) });
+const rows = systems.map(({ name, A, b }) => {
+  const system = saveSystem("collection", { A, b });
   const our = measure("krylov", system, process.execPath, [
     peerPath("krylov-repeated.mjs"),
     JSON.stringify({ system, repeats: REPEATS }),

@@ -1,4 +1,5 @@
 import { convectionDiffusion3d, poisson3d } from "krylov/gallery";
+import { saveBars } from "../support/chart.mjs";
 import { eigen, fastest, ours, petsc, scipy } from "../support/contestants.mjs";
 import { neighbourGraph, shiftedHelmholtz } from "../support/problems.mjs";
 import { requireRight, table, target } from "../support/report.mjs";
@@ -58,3 +59,10 @@ table(rows);
 target("Peak resident megabytes in the first case", plain.megabytes, { atMost: 600 });
 for (const row of rows.filter((row) => row.target))
   target(row.case, row["times as fast"], { atLeast: row.target });
+saveBars(
+  "speed.svg",
+  "How many times as fast as the peer",
+  rows
+    .filter(({ peer }) => peer)
+    .map((row) => [`${row.case}; ${row.peer.split(/[ ,]/)[0]}`, row["times as fast"]]),
+);
