@@ -4,12 +4,12 @@ import { expect, test } from "vitest";
 import { node, root, scratch } from "../support/index.ts";
 
 /** Runs an example in an empty folder, and reads the rows of its tables by their names. */
-function run(name, size, draws = true) {
+function run(name, size, draws = /^<svg[\s\S]*image\/png/) {
   const cwd = scratch();
   const { status, stdout, stderr } = node([join(root, "examples", `${name}.mjs`), String(size)], { cwd });
   expect({ status, stderr }).toEqual({ status: 0, stderr: "" });
   expect(readdirSync(cwd)).toEqual(draws ? [`${name}.svg`] : []);
-  if (draws) expect(readFileSync(join(cwd, `${name}.svg`), "utf8")).toMatch(/^<svg[\s\S]*image\/png/);
+  if (draws) expect(readFileSync(join(cwd, `${name}.svg`), "utf8")).toMatch(draws);
   const rows = stdout.split("\n").map((line) =>
     line
       .split("│")
@@ -71,4 +71,9 @@ test("sea ice takes 430 sweeps, which is 2.2 and 19 times fewer than relaxation 
   expect(row("GMRES + line SOR")).toEqual([590, 520, 430, 450, 500, 730]);
   expect([row("line SOR")[2], row("SOR")[2]]).toEqual([933, 8234]);
   expect(stdout).toContain("2.2736 J");
+});
+
+test("convergence", () => {
+  const { row } = run("convergence", 12, /^<svg[\s\S]*gmres \+ amg/);
+  expect(row("2")[1]).toBeLessThan(row("0")[1]);
 });
