@@ -6,12 +6,12 @@ import type { LinearMap } from "../core/linear-map.js";
 import type { OperatorLike } from "../core/operator.js";
 import { hypot, Scalar } from "../core/scalar.js";
 import { Scope } from "../core/scope.js";
+import { BREAKDOWN_CHECKS, type LanczosBlock, loadShadow } from "../core/shadow.js";
 import { type SmallField, SmallMatrix } from "../core/small/matrix.js";
 import type { Space, Vec } from "../core/space.js";
 import { KrylovError } from "../errors.js";
 import type { DenseMatrix } from "../matrix/dense.js";
 import type { Field, FieldOf, VectorLike, Wider } from "../matrix/vectors.js";
-import { BREAKDOWN_CHECKS, type LanczosBlock, loadShadow } from "../solvers/ala-orthodir.js";
 import { PROCESS_CHECKS, type ProcessOptions, startProcess } from "./processes.js";
 
 export interface AlaLanczosOptions extends ProcessOptions {

@@ -1,6 +1,10 @@
+import { nonNegative, optional, withDefault } from "../checks.js";
+import { KrylovError } from "../errors.js";
+import { type Packed, packFinite, requireLength } from "../matrix/vectors.js";
 import type { Context, Cycle } from "./method.js";
-import { ROUNDOFF, type Scalar } from "./scalar.js";
-import type { Vec } from "./space.js";
+import { requireField } from "./preconditioner.js";
+import { powerOfTwoNear, ROUNDOFF, type Scalar } from "./scalar.js";
+import type { Space, Vec } from "./space.js";
 
 /** Whether an inner product of vectors with these norms is lost in rounding, so that it cannot be divided by. */
 export function vanishes(product: Scalar, norm: number, otherNorm: number): boolean {
@@ -18,4 +22,26 @@ export function withShadow({ space, monitor }: Context, iterate: (residual: Vec,
     if (monitor.failure?.status === "breakdown") breakdowns++;
     return correction;
   };
+}
+
+/** The first and the last index of a block. */
+export interface LanczosBlock {
+  first: number;
+  last: number;
+}
+
+export const BREAKDOWN_CHECKS = {
+  shadow: optional(packFinite),
+  breakdownTolerance: withDefault(1e-14, nonNegative),
+};
+
+/** A caller's shadow vector, checked and of modest size. */
+export function loadShadow(space: Space, shadow: Packed): Vec {
+  requireLength(shadow, space.length, "shadow", `A has ${space.length} rows`);
+  requireField(shadow.field, space, "shadow");
+  const y = space.related(space.length, false).load(shadow);
+  const norm = y.space.norm(y);
+  if (norm === 0)
+    throw new KrylovError("invalid-argument", "shadow is zero. Pass a nonzero one, or leave it out.");
+  return space.copy(y, 1 / powerOfTwoNear(norm));
 }

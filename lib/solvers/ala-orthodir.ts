@@ -1,13 +1,11 @@
 // Lanczos/Orthodir across exact breakdowns, after Ayachour, "Application de la biorthogonalité aux méthodes de
 // projection", section 2.4.2. A block runs from one degree at which the Lanczos iterate exists to just before the next.
-import { type Checks, integer, nonNegative, oneOf, optional, withDefault } from "../checks.js";
+import { integer, oneOf, optional, withDefault } from "../checks.js";
 import type { Context, Method } from "../core/method.js";
-import { requireField } from "../core/preconditioner.js";
 import { powerOfTwoNear, Scalar } from "../core/scalar.js";
-import { withShadow } from "../core/shadow.js";
-import type { Space, Vec } from "../core/space.js";
-import { KrylovError } from "../errors.js";
-import { type Packed, packFinite, requireLength, type VectorLike } from "../matrix/vectors.js";
+import { BREAKDOWN_CHECKS, type LanczosBlock, loadShadow, withShadow } from "../core/shadow.js";
+import type { Vec } from "../core/space.js";
+import type { Packed, VectorLike } from "../matrix/vectors.js";
 import { defineSolver } from "./define.js";
 
 export interface AlaOrthodirOptions {
@@ -24,33 +22,11 @@ export interface AlaOrthodirOptions {
   maxBlock?: number;
 }
 
-/** The first and the last index of a block. */
-export interface LanczosBlock {
-  first: number;
-  last: number;
-}
-
 interface Own {
   shadow: Packed | undefined;
   shadowBasis: "lanczos" | "power";
   breakdownTolerance: number;
   maxBlock: number | undefined;
-}
-
-export const BREAKDOWN_CHECKS: Checks<Pick<Own, "shadow" | "breakdownTolerance">> = {
-  shadow: optional(packFinite),
-  breakdownTolerance: withDefault(1e-14, nonNegative),
-};
-
-/** A caller's shadow vector, checked and of modest size. */
-export function loadShadow(space: Space, shadow: Packed): Vec {
-  requireLength(shadow, space.length, "shadow", `A has ${space.length} rows`);
-  requireField(shadow.field, space, "shadow");
-  const y = space.related(space.length, false).load(shadow);
-  const norm = y.space.norm(y);
-  if (norm === 0)
-    throw new KrylovError("invalid-argument", "shadow is zero. Pass a nonzero one, or leave it out.");
-  return space.copy(y, 1 / powerOfTwoNear(norm));
 }
 
 /** What the search for the end of a block finds, with u_j = (Aᴴ)ʲ y. */

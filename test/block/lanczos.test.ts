@@ -36,7 +36,7 @@ const SOLVERS = { multiBicgstab, multiCgs, blockBicg };
 const V = range(7).map((j) =>
   Float64Array.from(range(200), (i) => (((i + 1 + 200 * j) ** 2 * 7919) % 10007) / 10007),
 );
-const [vectors, B] = [{ shadowVector: V[0], seedVector: V[1] }, fromColumns(V.slice(2))];
+const [vectors, B] = [{ shadow: V[0], seedVector: V[1] }, fromColumns(V.slice(2))];
 const normsAfter = (solver, A, steps, own) =>
   residualColumns(A, solver(A, B, { ...own, rtol: 0, maxIterations: steps, keep: "last" }).x, B).map(norm);
 
@@ -77,7 +77,7 @@ test.each([
     const [A, random] = [MATRICES[matrix](n), generator(77)];
     const steps = range(n > 500 ? 3 : 7).map(() => {
       const [C, y, z] = [s, 1, 1].map((cols) => uniform(n, cols, random));
-      const own = name === "blockBicg" ? {} : { shadowVector: y.values, seedVector: z.values };
+      const own = name === "blockBicg" ? {} : { shadow: y.values, seedVector: z.values };
       const { history } = SOLVERS[name](A, C, { ...own, rtol: 0, maxIterations: Math.ceil(1.3 * counts[k]) });
       return history.findIndex((relative) => (relative * norm(C.values)) / Math.sqrt(s) < atol) >>> 0;
     });
@@ -119,7 +119,7 @@ test("with one column as seed and shadow, they are the classical methods", () =>
       [multiCgs, cgs],
       [multiLanczos, bicg],
     ]) {
-      expectClose(ours(A, b, { ...options, seedVector: b, shadowVector: b }).x, classical(A, b, options).x);
+      expectClose(ours(A, b, { ...options, seedVector: b, shadow: b }).x, classical(A, b, options).x);
     }
   }
 });

@@ -14,12 +14,12 @@ export interface SeedOptions {
   /** The right-hand side of the auxiliary system that drives all the columns. Default: pseudo-random. */
   seedVector?: VectorLike;
   /** The left starting vector. Default: pseudo-random. */
-  shadowVector?: VectorLike;
+  shadow?: VectorLike;
 }
 
 export interface SeedSettings {
   seedVector: Packed | undefined;
-  shadowVector: Packed | undefined;
+  shadow: Packed | undefined;
 }
 
 /** One run of a short recurrence. Its vectors are freed when it ends. */
@@ -92,7 +92,7 @@ function safeguards(context: BlockContext, R: Vec, X: Vec): Pick<Recurrence, "st
 
 export const SEED_CHECKS: Checks<SeedSettings> = {
   seedVector: optional(packFinite),
-  shadowVector: optional(packFinite),
+  shadow: optional(packFinite),
 };
 
 /** The shadow y and the seed z: the caller's in the first run, and otherwise fresh ones, uniform in (0, 1). */
@@ -110,7 +110,7 @@ export function startingVectors({ blocks, restarts }: Recurrence, settings: Seed
     space.set(v, [1 / powerOfTwoNear(norm), v]);
     return v;
   };
-  return [make("shadowVector", 1), make("seedVector", 2)];
+  return [make("shadow", 1), make("seedVector", 2)];
 }
 
 /** The public function of a seed-driven method that has no options of its own. */
