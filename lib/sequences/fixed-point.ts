@@ -93,6 +93,7 @@ function solveSystem(given: unknown, start: unknown, options: unknown): RootResu
  * Achakir, "Connexion entre les méthodes de point fixe et d'accélération de la convergence".
  */
 export function fixedPoint(phi: (x: number) => number, x0: number, options?: RootOptions): RootResult;
+/** The same for a few unknowns, by the vector E-algorithm. */
 export function fixedPoint(
   phi: (x: Float64Array) => ArrayLike<number>,
   x0: ArrayLike<number>,
