@@ -30,5 +30,8 @@ if(KRYLOV_WERROR)
 endif()
 if(KRYLOV_SANITIZE)
   target_compile_options(krylov PRIVATE -O1 -g1 -fsanitize=address,undefined -fno-sanitize-recover=all)
+  # At -O1 GCC fuses no products and sums, and solves would take other paths than in a release.
+  set_source_files_properties(native/kernels/simd/avx2.cpp native/kernels/simd/avx512.cpp
+    PROPERTIES COMPILE_OPTIONS -fexpensive-optimizations)
   target_link_options(krylov PRIVATE -fsanitize=address,undefined)
 endif()
