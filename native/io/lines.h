@@ -43,19 +43,20 @@ class Scanner {
   }
 
   double number() {
-    const std::string_view word = field();
     double value = 0;
+    if (takeWord(parsePlainNumber(wordStart(), end_, value))) return value;
+    const std::string_view word = field();
     if (!parseNumber(word, value)) expected("a finite number", word);
     return value;
   }
 
   /** Reads an index that counts from 1, and returns it counting from 0. */
   Index index(size_t limit, const char* what) {
-    const std::string_view word = field();
+    const char* next = wordStart();
     size_t value = 0;
-    bool plain = word.size() <= 10;
-    for (const char c : word) value = 10 * value + (c - '0'), plain &= c >= '0' && c <= '9';
-    return plain && value - 1 < limit ? Index(value - 1) : unusualIndex(word, limit, what);
+    for (; next < end_ && *next >= '0' && *next <= '9' && value <= limit; next++)
+      value = 10 * value + (*next - '0');
+    return value - 1 < limit && takeWord(next) ? Index(value - 1) : unusualIndex(field(), limit, what);
   }
 
   template <class... Pieces>
@@ -66,6 +67,13 @@ class Scanner {
 
  private:
   static bool isBlank(char c) { return c == ' ' || c == '\t' || c == '\r'; }
+  const char* wordStart() const { return at_ < end_ && *at_ == ' ' ? at_ + 1 : at_; }
+  /** Moves to `stop` if a word between blanks ends there. The usual field then needs only one pass. */
+  bool takeWord(const char* stop) {
+    if (!stop || separator_ != ' ' || (stop < end_ && !isBlank(*stop) && *stop != '\n')) return false;
+    at_ = stop;
+    return true;
+  }
   /** A cell such as #DIV/0! must not pass for a comment. */
   bool isSpreadsheetError(const char* at) const;
   std::string_view separatedField();

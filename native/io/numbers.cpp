@@ -33,13 +33,20 @@ bool parseLoosely(std::string_view token, double& value) {
 
 }  // namespace
 
-bool parseNumber(std::string_view token, double& value) {
-#if defined(__cpp_lib_to_chars)
-  const char* last = token.data() + token.size();
-  const auto [end, error] = std::from_chars(token.data(), last, value);
-  if (error == std::errc() && end == last) return std::isfinite(value);
+const char* parsePlainNumber([[maybe_unused]] const char* first, [[maybe_unused]] const char* last,
+                             [[maybe_unused]] double& value) {
+  // Before version 12, libstdc++ only wraps strtod, and may copy the text to do so.
+#if defined(__cpp_lib_to_chars) && (!defined(_GLIBCXX_RELEASE) || _GLIBCXX_RELEASE >= 12)
+  const auto [end, error] = std::from_chars(first, last, value);
+  if (error == std::errc() && std::isfinite(value)) return end;
 #endif
-  return parseLoosely(token, value);
+  return nullptr;
+}
+
+bool parseNumber(std::string_view token, double& value) {
+  const char* last = token.data() + token.size();
+  const char* end = parsePlainNumber(token.data(), last, value);
+  return (end && end == last) || parseLoosely(token, value);
 }
 
 void appendNumber(std::string& text, double value) {

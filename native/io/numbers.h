@@ -5,6 +5,9 @@
 
 namespace krylov {
 
+/** Reads a finite number in its usual spelling at `first`. Returns where it ends, or null. */
+const char* parsePlainNumber(const char* first, const char* last, double& value);
+
 /** Reads all of `token` as a finite number, in C's or Fortran's spelling. */
 bool parseNumber(std::string_view token, double& value);
 
