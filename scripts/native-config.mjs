@@ -54,7 +54,7 @@ const lists = {
   // Without nodelete, a worker's exit would unload the addon under the threads of its pool.
   linkFlags: () => [
     ...(linux ? ["-pthread", "-Wl,-z,nodelete", "-Wl,--exclude-libs,ALL", "-Wl,--gc-sections"] : []),
-    ...(linux && isStatic() ? ["-Wl,--wrap=getenv"] : []),
+    ...(linux && isStatic() ? ["-Wl,--wrap=getenv", "-Wl,--wrap=zgemv_"] : []),
   ],
   libraries: () => [findLibraries().openblas],
 };
