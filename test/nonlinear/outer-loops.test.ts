@@ -1,7 +1,7 @@
 import { continuation, ilu0, newtonGmres, picard, SparseMatrix, steadyState } from "krylov";
 import { bratu2d, nonlinearConvection2d } from "krylov/gallery";
+import * as promises from "krylov/promises";
 import { describe, expect, test } from "vitest";
-import { promised } from "../../dist/promises/promised.js";
 import { expectClose, expectError, ones, residualOf } from "../support/index.ts";
 import { expectRoot, largestError } from "./support.ts";
 
@@ -135,12 +135,13 @@ describe("picard", () => {
   });
 
   test("every loop works with asynchronous callbacks", async () => {
-    expect((await promised("picard")(async (u) => linearize(u), x0)).x).toEqual(picard(linearize, x0).x);
+    expect((await promises.picard(async (u) => linearize(u), x0)).x).toEqual(picard(linearize, x0).x);
     const G = async ([u]) => [u ** 3 - 8];
-    expect(
-      (await promised("steadyState")(G, [1], { jacobian: async ([u]) => [[3 * u * u]] })).x[0],
-    ).toBeCloseTo(2, 8);
-    expect((await promised("continuation")(async ([u], _, p) => [u * u - p], [1], [4, 9])).x[0]).toBeCloseTo(
+    expect((await promises.steadyState(G, [1], { jacobian: async ([u]) => [[3 * u * u]] })).x[0]).toBeCloseTo(
+      2,
+      8,
+    );
+    expect((await promises.continuation(async ([u], _, p) => [u * u - p], [1], [4, 9])).x[0]).toBeCloseTo(
       3,
       8,
     );

@@ -1,8 +1,8 @@
 import { AbortError, ComplexArray, newtonDogleg, newtonGmres, qnIls, steadyState } from "krylov";
 import { bratu2d, moreGarbowHillstrom } from "krylov/gallery";
+import * as promises from "krylov/promises";
 import { describe, expect, test } from "vitest";
 import { runtime } from "../../dist/native.js";
-import { promised } from "../../dist/promises/promised.js";
 import { expectClose, expectError } from "../support/index.ts";
 import { expectRoot, residualNorm, rosenbrock } from "./support.ts";
 
@@ -67,7 +67,7 @@ describe.each(Object.entries({ newtonGmres, newtonDogleg, qnIls }))(
         await new Promise(setImmediate);
         y.set(rosenbrock.F(x));
       };
-      const [there, here] = [await promised(name)(F, rosenbrock.x0), solver(rosenbrock.F, rosenbrock.x0)];
+      const [there, here] = [await promises[name](F, rosenbrock.x0), solver(rosenbrock.F, rosenbrock.x0)];
       expect({ ...there, seconds: 0 }).toEqual({ ...here, seconds: 0 });
     });
   },

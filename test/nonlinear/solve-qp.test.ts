@@ -1,7 +1,7 @@
 import { solveQp } from "krylov";
 import { simplexQp } from "krylov/gallery";
+import * as promises from "krylov/promises";
 import { describe, expect, test } from "vitest";
-import { promised } from "../../dist/promises/promised.js";
 import { expectClose, expectError, generator, norm } from "../support/index.ts";
 import { expectNear } from "./support.ts";
 
@@ -41,7 +41,7 @@ describe("the program of Nenna and Grassi", () => {
     const Q = (x, y) => active.Q.multiply(x, y);
     for (const result of [
       solveQp({ ...active, Q }),
-      await promised("solveQp")({ ...active, Q: async (x) => Q(x) }, { diagonalOfQ: 2 }),
+      await promises.solveQp({ ...active, Q: async (x) => Q(x) }, { diagonalOfQ: 2 }),
     ]) {
       expect(result).toMatchObject({
         converged: true,

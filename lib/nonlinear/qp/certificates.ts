@@ -1,7 +1,7 @@
 // Evidence that a program has no solution, by Farkas's lemma. A strength says how many times larger than the
 // program's own numbers a solution would have to be; it is infinite for an exact proof.
 import type { Space, Vec } from "../../core/space.js";
-import { dot, larger, largestMagnitude, times } from "../support/entrywise.js";
+import { dot, filled, larger, largestMagnitude, over, times } from "../support/entrywise.js";
 import type { Constraints, Objective } from "./program.js";
 
 /** `v`, with 0 in place of each negative entry on an inequality. */
@@ -24,7 +24,7 @@ export function infeasibility({ map, h }: Constraints, mask: Vec, candidate: Vec
 
 /** Along a direction with Q d near 0 and c·d < 0 that no constraint blocks, the objective falls for ever. */
 export function unboundedness(
-  { Q, c }: Objective,
+  { Q, c, diagonal }: Objective,
   { map }: Constraints,
   mask: Vec,
   candidate: Vec,
@@ -39,6 +39,9 @@ export function unboundedness(
   map.apply(d, image);
   const blocked = largestMagnitude(clipped(rows.copy(image, -1), mask));
   const size = largestMagnitude(c);
-  const strength = descent > 1e-12 * size ? descent / size / Math.max(blocked, space.norm(Qd) / scale) : 0;
+  // Each row of Q is held to its own diagonal: a curvature that is small beside c or another row still bounds x.
+  const least = 1e-6 * largestMagnitude(diagonal) || scale;
+  const bent = space.norm(over(Qd, larger(diagonal, filled(space, least))));
+  const strength = descent > 1e-12 * size ? descent / size / Math.max(blocked, bent) : 0;
   return { strength: strength || 0, curvature: dot(d, Qd) };
 }

@@ -44,14 +44,14 @@ const CERTIFICATE = { strong: 1e9, weak: 1e4 };
 
 export class InteriorPoint {
   readonly monitor: Monitor;
-  readonly kkt: Kkt;
+  kkt: Kkt;
   readonly steps: QpStep[] = [];
   innerIterations = 0;
   /** The point of least error so far, and its assessment. */
   readonly best: Variables;
   assessment: Assessment;
   /** The strongest evidence so far. */
-  private readonly evidence = { infeasible: 0, unbounded: 0 };
+  private evidence = { infeasible: 0, unbounded: 0 };
   private curvedDown = false;
 
   private readonly point: Variables;
@@ -59,7 +59,9 @@ export class InteriorPoint {
   private readonly mask: Vec;
   private readonly inequalities: number;
   /** The size of the objective's coefficients. */
-  private readonly scale: number;
+  private scale: number;
+  /** The least size that the stopping tests grant the objective and its gradient. */
+  private readonly unit: number;
   /** The residuals of stationarity and of the constraints. */
   private readonly r1: Vec;
   private readonly r2: Vec;
@@ -73,6 +75,7 @@ export class InteriorPoint {
     const [{ space }, { space: rows }] = [objective.c, constraints.h];
     this.monitor = new Monitor(settings, started);
     this.scale = Math.max(largestMagnitude(objective.c), largestMagnitude(objective.diagonal)) || 1;
+    this.unit = Math.min(1, this.scale);
     this.kkt = new Kkt(this, objective, constraints, this.scale, settings);
     this.mask = filled(rows, 1, constraints.equalities);
     this.inequalities = rows.length - constraints.equalities;
@@ -90,11 +93,26 @@ export class InteriorPoint {
   }
 
   run(): QpStatus {
+    const { monitor, objective } = this;
+    monitor.begin(1, 1, 0);
+    monitor.history[0] = this.assessment.error;
+    const status = this.iterate(this.assessment);
+    const curvature = largestMagnitude(objective.diagonal);
+    if (status !== "stagnated" || !(curvature > 0 && curvature < this.scale)) return status;
+    // Where c dwarfs Q the optimum may be far away, and a regularisation that is sized by c hides it.
+    [this.scale, this.evidence] = [curvature, { infeasible: 0, unbounded: 0 }];
+    this.kkt = new Kkt(this, objective, this.constraints, curvature, this.settings);
+    const start = this.kkt.temporarily(() => {
+      this.startInside();
+      return this.assess();
+    });
+    return this.iterate(start);
+  }
+
+  private iterate(start: Assessment): QpStatus {
     const { kkt, monitor, evidence } = this;
     const patience = new Patience(25, 0.9);
-    let state = this.assessment;
-    monitor.begin(1, 1, 0);
-    monitor.history[0] = state.error;
+    let state = start;
     const firstGap = state.gap;
     for (;;) {
       if (this.curvedDown) return "breakdown";
@@ -174,7 +192,7 @@ export class InteriorPoint {
 
     // Each constraint is held to its own scale, lest one large side excuse the others.
     const { rtol, atol } = settings;
-    const unit = Math.min(1, this.scale);
+    const { unit } = this;
     const sides = rows.sum([1, magnitudeAtLeast(constraints.h, rows.zeros())], [1, filled(rows, 1)]);
     const rounding = 16 * space.roundoff * largestMagnitude(x);
     const allowed = rows.sum(
