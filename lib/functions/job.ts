@@ -59,6 +59,9 @@ export class Job {
   }
 
   failByRounding(): void {
-    this.fail("stagnated", "Rounding errors allow no more accuracy than that. Raise rtol or atol.");
+    this.fail(
+      "stagnated",
+      "Rounding errors allow no more accuracy than that. Raise rtol or atol, unless f is singular at an eigenvalue of A.",
+    );
   }
 }

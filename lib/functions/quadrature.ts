@@ -16,6 +16,8 @@ export interface Cycle extends Projection {
 export interface Update {
   readonly Y: SmallMatrix;
   readonly noise: number;
+  /** The eigenvalues of the cycle's projection. */
+  readonly ritz: readonly Scalar[];
 }
 
 /**
@@ -59,7 +61,7 @@ export class Quadrature {
       if (gap <= this.tolerance || settled) {
         this.G = lastRows(solutions, cycle.u.cols);
         this.past.push(cycle);
-        return { Y, noise: settled ? gap : 0 };
+        return { Y, noise: settled ? gap : 0, ritz };
       }
       if (Number.isNaN(gap) || !this.refine(this.level + 1)) return undefined;
       before = gap;

@@ -23,6 +23,14 @@ function tail(updates: readonly number[]): number {
   return last && (ratio < 1 ? Math.max(last, (2 * recent * ratio) / (1 - ratio)) : Infinity);
 }
 
+/** The relative change in g that rounding errors in these eigenvalues can cause. It is large beside a singularity. */
+function sensitivity(g: Integral, eigenvalues: readonly Scalar[]): number {
+  const nudge = new Scalar(ROUNDOFF * largest(eigenvalues.map((z) => z.abs)));
+  const values = eigenvalues.map((z) => g.value(z));
+  const change = largest(eigenvalues.map((z, k) => g.value(z.plus(nudge)).minus(values[k]).abs));
+  return change / largest(values.map((value) => value.abs)) || 0;
+}
+
 function inField({ blocks }: Job, Y: SmallMatrix, size: number): SmallMatrix {
   const held = Y.in(blocks.field);
   if (held === Y || !(Y.minus(held).frobeniusNorm() > 1e-6 * Math.max(size, Y.frobeniusNorm()))) return held;
@@ -52,9 +60,10 @@ export function* byQuadrature(job: Job, g: Integral, modify: Modification, inRan
     process.addTo([D], inField(job, update.Y, largest(sizes)));
     F.space.set(F, [1, F], [1, D]);
     sizes = blocks.norms(F);
+    const rounding = 10 * ROUNDOFF + (inRange ? 0 : sensitivity(g, update.ritz));
     for (const [j, norm] of blocks.norms(D).entries()) {
       updates[j].push(norm);
-      floors[j] += 10 * ROUNDOFF * norm + update.noise * sizes[j];
+      floors[j] += rounding * norm + update.noise * sizes[j];
     }
     recycle(D);
     // The update of a cycle that was cut short says little about the rest.
@@ -77,8 +86,14 @@ function byEigenvalues(job: Job, g: Integral, N: SmallMatrix, inRange: boolean):
   const { K } = project(process, galerkin, ZERO, job.scale);
   const size = K.frobeniusNorm();
   if (!(K.minus(K.adjoint()).frobeniusNorm() <= 1e-10 * size)) return;
+  let rounding = 0;
   const [Y, half] = [K.rows, Math.max(K.rows >> 1, N.rows)].map((order) => {
     const { values, vectors } = hermitianEigen(K.block(0, 0, order, order));
+    if (!inRange && order === K.rows)
+      rounding = sensitivity(
+        g,
+        Array.from(values, (z) => new Scalar(z)),
+      );
     const images = Array.from(values, (z) =>
       inRange && Math.abs(z) <= 100 * ROUNDOFF * size ? ZERO : g.value(new Scalar(z)),
     );
@@ -90,7 +105,7 @@ function byEigenvalues(job: Job, g: Integral, N: SmallMatrix, inRange: boolean):
   if (!Y.isFinite()) return;
   process.addTo([job.F], inField(job, Y, 0));
   const gap = process.next === 0 ? 0 : K.rows > N.rows ? Y.minus(half).frobeniusNorm() : Infinity;
-  const error = gap + 10 * ROUNDOFF * Y.frobeniusNorm();
+  const error = gap + (10 * ROUNDOFF + rounding) * Y.frobeniusNorm();
   job.errors = job.blocks
     .norms(job.F)
     .map((norm) => (Number.isNaN(error) ? Infinity : error && error / norm));

@@ -88,7 +88,10 @@ export function antilinearExp(
         restart,
         orthogonalization: "cgs2",
       });
-      arnoldi.start(space.copy(z));
+      // Dividing twice by the root keeps the factor finite for a subnormal norm.
+      const [unit, factor] = [space.copy(z), 1 / Math.sqrt(norm)];
+      for (let k = 0; k < 2; k++) space.set(unit, [factor, unit]);
+      arnoldi.start(unit);
       for (const { below } of arnoldi) {
         if (!Number.isFinite(below)) return "non-finite";
         monitor.step(errorEstimate);

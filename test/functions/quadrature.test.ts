@@ -205,3 +205,27 @@ test("through krylov/promises", async () => {
     expect(relativeDistance((await promises.matrixFunction(f, T, t)).x, matrixFunction(f, T, t).x)).toBe(0);
   }
 });
+
+test.each([[{ power: -1 }], [{ power: -2 }], ["invSqrt"]])(
+  "%j of a singular matrix does not converge",
+  (f) => {
+    const neumann = [
+      [2, -1, -1, 0],
+      [-1, 2, 0, -1],
+      [-1, 0, 2, -1],
+      [0, -1, -1, 2],
+    ];
+    const b = [0, 1, 2, 3].map((i) => 1 + Math.sin(i * i));
+    expect(matrixFunction(f, neumann, b).converged).toBe(false);
+    expect(
+      matrixFunction(
+        f,
+        [
+          [1, 1],
+          [1, 1],
+        ],
+        [1, 2],
+      ).converged,
+    ).toBe(false);
+  },
+);

@@ -100,6 +100,22 @@ test("krylov/promises gives the same answers", async () => {
 });
 
 describe("antilinearExp", () => {
+  test.each([1e-310, 1e-200, 1e200])("the solution scales with a start of size %s", (size) => {
+    const { x, converged } = antilinearExp(
+      [
+        [0, 1],
+        [1, 0],
+      ],
+      [size, 0],
+    );
+    expect(converged).toBe(true);
+    expectClose(
+      x.data.map((part) => part / size),
+      [Math.cosh(1), 0, Math.sinh(1), 0],
+      1e-10,
+    );
+  });
+
   test("the dense case agrees with the Taylor series", () => {
     let [term, sum] = [b, b.data];
     for (let k = 1; k < 25; k++) {
