@@ -14,7 +14,14 @@ import { buildNamed } from "../preconditioners/catalogue.js";
 import { shareable } from "../shareable.js";
 import { type BlockResult, GivenColumns, hasColumns } from "../solvers/block/sides.js";
 import type { Attempts } from "./attempt.js";
-import { type ManyResult, repaysSingle, solveByColumns, wentSmoothly } from "./many.js";
+import {
+  type BlockMethodName,
+  type ManyResult,
+  namedBlockMethod,
+  repaysSingle,
+  solveByColumns,
+  wentSmoothly,
+} from "./many.js";
 import { namedMethod, readSolveOptions, type SolveOptions } from "./options.js";
 import { Strategy } from "./strategy.js";
 
@@ -37,6 +44,10 @@ const PER_SOLVE_CHECKS = Object.fromEntries(PER_SOLVE.map((name) => [name, anyth
   Record<string, unknown>
 >;
 
+/** The options of `solve`, for one right-hand side or a matrix of them. */
+export type SetUpOptions = SolverOptions &
+  Omit<SolveOptions, "method"> & { method?: SolveOptions["method"] | BlockMethodName };
+
 /** The options that may differ from one right-hand side to the next. */
 export type PerSolveOptions = Pick<SolverOptions, (typeof PER_SOLVE)[number]>;
 
@@ -57,7 +68,7 @@ export class Solver<F extends Field = "real"> {
   /** @internal `columns` is the number of right-hand sides, when this serves one call of `solve`. */
   constructor(A: unknown, given: unknown, columns?: number) {
     const caller = columns === undefined ? "solver" : "solve";
-    const named = namedMethod(given);
+    const named = namedBlockMethod(given) ?? namedMethod(given);
     // A named method checks options of its own, when it is first called.
     const { settings, constraints } = readSolveOptions(
       named && isObject(given) ? { threads: given.threads } : given,
@@ -99,8 +110,11 @@ export class Solver<F extends Field = "real"> {
     const given = Object.fromEntries(own.filter(([, value]) => value !== undefined));
     this.solving++;
     try {
+      const merged = { ...this.options, ...given };
+      const asBlock = namedBlockMethod(merged);
+      if (asBlock) return asBlock(this.A, b);
       if (hasColumns(b)) return this.solveColumns(new GivenColumns(b, "B"), given, started);
-      return this.solveOne(b, { ...this.options, ...given }, started);
+      return this.solveOne(b, merged, started);
     } finally {
       this.solving--;
       if (this.disposed) this.dispose();
@@ -152,9 +166,6 @@ export class Solver<F extends Field = "real"> {
 }
 
 /** Does the set-up of `solve` once, for many right-hand sides. */
-export function solver<A extends OperatorLike>(
-  A: A,
-  options?: SolverOptions & SolveOptions,
-): Solver<FieldOf<A>> {
+export function solver<A extends OperatorLike>(A: A, options?: SetUpOptions): Solver<FieldOf<A>> {
   return new Solver(A, options);
 }

@@ -1,8 +1,6 @@
 import type { Attempts } from "../auto/attempt.js";
-import type { SolveOptions } from "../auto/options.js";
-import type { PerSolveOptions, Solver } from "../auto/solver.js";
+import type { PerSolveOptions, SetUpOptions, Solver } from "../auto/solver.js";
 import type { OperatorLike } from "../core/operator.js";
-import type { SolverOptions } from "../core/options.js";
 import type { SolveResult } from "../core/result.js";
 import type { DenseMatrix } from "../matrix/dense.js";
 import type { MatrixLike } from "../matrix/matrix.js";
@@ -54,7 +52,7 @@ export class AsyncSolver<F extends Field = "real"> {
 /** Does the set-up of `solve` once, for many right-hand sides. */
 export async function solver<A extends OperatorLike>(
   A: A,
-  options?: SolverOptions & SolveOptions,
+  options?: SetUpOptions,
 ): Promise<AsyncSolver<FieldOf<A>>> {
   return new AsyncSolver((await callInWorker("../index.js", "solver", [A, options])) as Solver<FieldOf<A>>);
 }

@@ -66,3 +66,11 @@ test("the command takes several columns, and goes on from its own output", () =>
   expectSolved(A, B, { ...again, x: DenseMatrix.from(readMatrix(join(cwd, "X.mtx"))) });
   expect(again.iterations).toBe(0);
 });
+
+test("solver takes the name of a block method", () => {
+  const prepared = solver(A, { method: "blockGmres", preconditioner: "ilu0" });
+  const result = prepared.solve(B, { rtol: 1e-10 });
+  expectSolved(A, B, result);
+  expect(result).toMatchObject({ method: "blockGmres", preconditioner: "ilu0" });
+  expect(result.x.values).toEqual(blockGmres(A, B, { preconditioner: "ilu0", rtol: 1e-10 }).x.values);
+});
