@@ -15,7 +15,7 @@ import { orderings } from "../native/orderings.js";
 import { patternPlot } from "../plots/charts.js";
 import { density } from "../plots/density.js";
 import { matrixCommand, readingFlags } from "./flags.js";
-import { printable, titleFor, writeText } from "./output.js";
+import { printable, svgPath, titleFor, writeText } from "./output.js";
 import { count, describeMatrix, printRows } from "./summary.js";
 
 interface Flags {
@@ -117,6 +117,6 @@ export function addInfo(program: Command): void {
     "A.mtx.gz",
     "A.npz --plot pattern.svg",
   ])
-    .option("--plot <file.svg>", "draw the pattern")
+    .option("--plot <file.svg>", "draw the pattern", svgPath)
     .action(run);
 }

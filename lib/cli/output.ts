@@ -1,6 +1,6 @@
 import { accessSync, constants, existsSync } from "node:fs";
 import { basename, dirname } from "node:path";
-import type { Command } from "commander";
+import { type Command, InvalidArgumentError } from "commander";
 import { accessError } from "../io/source.js";
 import { writeChunks } from "../io/target.js";
 import type { Matrix } from "../matrix/matrix.js";
@@ -12,9 +12,16 @@ export interface PictureFlags {
   report?: string | undefined;
 }
 
+/** Refuses the name of another kind of picture, which no viewer would open once it held SVG. */
+export function svgPath(path: string): string {
+  if (/\.(png|jpe?g|gif|webp|bmp|tiff?|pdf|e?ps)$/i.test(path))
+    throw new InvalidArgumentError("Plots are SVG. End the name in .svg.");
+  return path;
+}
+
 export function withPictures(command: Command): Command {
   return command
-    .option("--plot <file.svg>", "draw the convergence")
+    .option("--plot <file.svg>", "draw the convergence", svgPath)
     .option(
       "--report <file.html>",
       "write a page with the convergence, pattern, Ritz values and error analysis",

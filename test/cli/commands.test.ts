@@ -131,3 +131,9 @@ test.skipIf(process.platform === "win32")(
       expect(page).toContain(part);
   },
 );
+
+test.each(["solve", "info", "compare"])("%s refuses to write SVG under the name of a PNG", (name) => {
+  const { status, stderr } = command([name, "A.mtx", "--plot", "p.png"], saved(grid()));
+  expect(status).toBe(2);
+  expect(stderr).toContain("Plots are SVG");
+});
