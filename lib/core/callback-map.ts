@@ -1,4 +1,4 @@
-import { isObject } from "../checks.js";
+import { invalid, isObject } from "../checks.js";
 import { KrylovError } from "../errors.js";
 import {
   allocate,
@@ -85,6 +85,9 @@ export class CallbackMap extends LinearMap {
       );
     }
     const name = `The result of ${this.name}`;
+    // A function of x alone cannot have written to y, whose zeros would pass for a root.
+    if (f.length === 1 && !isVectorLike(returned) && this.output.every((part) => part === 0))
+      throw invalid(name, `a vector, such as an array, since ${this.name} takes no y to write to`, returned);
     const result = pack(isVectorLike(returned) ? returned : y, name);
     requireLength(result, length, name, `must have ${length}`);
     if (PARTS[result.field] > PARTS[field]) {

@@ -31,6 +31,11 @@ interface Resident {
 const isSignal = (value: unknown): value is AbortSignal =>
   isObject(value) && typeof value.aborted === "boolean" && typeof value.addEventListener === "function";
 
+function residentKind(value: object): ResidentKind | undefined {
+  if (typeof value === "function") return value.length === 1 ? "unary" : "function";
+  return isSignal(value) ? "signal" : undefined;
+}
+
 /** An arrow function returns whatever its last call did, such as a socket. Only these could be meant for us. */
 function isUsable(returned: unknown): boolean {
   if (!isObject(returned)) return typeof returned !== "symbol";
@@ -93,7 +98,7 @@ class Call implements Listener {
   }
 
   private readonly resident = (value: object, holder: unknown): number | undefined => {
-    const kind = typeof value === "function" ? "function" : isSignal(value) ? "signal" : undefined;
+    const kind = residentKind(value);
     return kind && this.residents.push({ kind, value, holder }) - 1;
   };
 

@@ -12,8 +12,8 @@ export const SLOTS = 3;
 export const REQUESTED = 1;
 export const NOTICED = 2;
 
-/** What stays on the caller's thread. A worker gets a stand-in for a function or a signal. */
-export type ResidentKind = "function" | "signal" | "value";
+/** What stays on the caller's thread. A worker gets a stand-in for a function or a signal. "unary" is a function of one parameter. */
+export type ResidentKind = "function" | "unary" | "signal" | "value";
 
 /** Calls function `name` of the module `entry`. */
 export interface Request {

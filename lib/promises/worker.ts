@@ -69,6 +69,7 @@ async function serve({ entry, name, args, residents, state }: Request): Promise<
       residents[id] === "signal"
         ? signalStandIn(state, id)
         : (...given: unknown[]): unknown => callBack(id, given);
+    if (residents[id] === "unary") Object.defineProperty(standIn, "length", { value: 1 });
     ids.set(standIn, id);
     return standIn;
   }

@@ -146,3 +146,12 @@ test("an exact Jacobian may be singular or infinite at the start", () => {
   const root = ([x]) => [Math.cbrt(x) - 1];
   expectRoot(root, newtonGmres(root, [0], { jacobian: ([x]) => [[1 / (3 * Math.cbrt(x) ** 2)]] }));
 });
+
+test.each([
+  ["a number", ([x]) => x - 2],
+  ["nothing", (_x) => {}],
+])("a function of x alone that returns %s is refused, and not taken for zero", async (_, F) => {
+  for (const method of [newtonGmres, newtonDogleg, qnIls, steadyState])
+    expect(() => method(F, [1])).toThrow(/must be a vector/);
+  await expect(promises.newtonGmres(F, [1])).rejects.toMatchObject({ code: "invalid-argument" });
+});
