@@ -86,6 +86,8 @@ function byEigenvalues(job: Job, g: Integral, N: SmallMatrix, inRange: boolean):
   const { K } = project(process, galerkin, ZERO, job.scale);
   const size = K.frobeniusNorm();
   if (!(K.minus(K.adjoint()).frobeniusNorm() <= 1e-10 * size)) return;
+  // A product with A that A annihilates shows a defective zero eigenvalue, where no root exists.
+  if (inRange && size === 0) return;
   let rounding = 0;
   const [Y, half] = [K.rows, Math.max(K.rows >> 1, N.rows)].map((order) => {
     const { values, vectors } = hermitianEigen(K.block(0, 0, order, order));

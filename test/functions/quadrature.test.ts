@@ -229,3 +229,16 @@ test.each([[{ power: -1 }], [{ power: -2 }], ["invSqrt"]])(
     ).toBe(false);
   },
 );
+
+test("a Jordan block at zero has no square root", () => {
+  expect(
+    matrixFunction(
+      "sqrt",
+      [
+        [0, 1],
+        [0, 0],
+      ],
+      [1, 2],
+    ).status,
+  ).toBe("breakdown");
+});
