@@ -9,6 +9,7 @@ import {
   type Field,
   type FieldOf,
   PARTS,
+  type Target,
   type Vector,
   type VectorLike,
   type Wider,
@@ -53,13 +54,13 @@ export abstract class BuiltOperator<F extends Field = "real"> {
   abstract bind(scope: Scope): LinearMap;
 
   /** Applies the operator to `x`, writing to `y` if that is given. */
-  apply<X extends VectorLike>(x: X, y?: Vector<Wider<F, FieldOf<X>>>): Vector<Wider<F, FieldOf<X>>>;
+  apply<X extends VectorLike>(x: X, y?: Target<Wider<F, FieldOf<X>>>): Vector<Wider<F, FieldOf<X>>>;
   apply(x: unknown, y?: unknown): Vector {
     return this.applyToArray(false, x, y);
   }
 
   /** Applies its conjugate transpose. */
-  applyAdjoint<X extends VectorLike>(x: X, y?: Vector<Wider<F, FieldOf<X>>>): Vector<Wider<F, FieldOf<X>>>;
+  applyAdjoint<X extends VectorLike>(x: X, y?: Target<Wider<F, FieldOf<X>>>): Vector<Wider<F, FieldOf<X>>>;
   applyAdjoint(x: unknown, y?: unknown): Vector {
     return this.applyToArray(true, x, y);
   }

@@ -1,4 +1,4 @@
-import { allocate } from "../matrix/vectors.js";
+import { allocate, type Vector } from "../matrix/vectors.js";
 
 export const MODULUS = 2 ** 31 - 1;
 
@@ -6,7 +6,7 @@ export const MODULUS = 2 ** 31 - 1;
 export const nextState = (state: number): number => (16807 * state) % MODULUS;
 
 /** `scale` times numbers uniform in (−1/2, 1/2), the same on every call. */
-export function noise(length: number, scale = 1): Float64Array {
+export function noise(length: number, scale = 1): Vector<"real"> {
   let state = 1;
   return allocate(length).map(() => {
     state = nextState(state);

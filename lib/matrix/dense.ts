@@ -15,6 +15,7 @@ import {
   type RealVectorLike,
   requireFinite,
   requireLength,
+  type Target,
   unpack,
   type Vector,
   type VectorLike,
@@ -75,13 +76,13 @@ export class DenseMatrix<F extends Field = "real"> {
   }
 
   /** A x, written to `y` if that is given. */
-  multiply<X extends VectorLike>(x: X, y?: Vector<Wider<F, FieldOf<X>>>): Vector<Wider<F, FieldOf<X>>>;
+  multiply<X extends VectorLike>(x: X, y?: Target<Wider<F, FieldOf<X>>>): Vector<Wider<F, FieldOf<X>>>;
   multiply(x: unknown, y?: unknown): Vector {
     return multiplyDense(this, false, x, y);
   }
 
   /** Aᴴ x, written to `y` if that is given. */
-  multiplyAdjoint<X extends VectorLike>(x: X, y?: Vector<Wider<F, FieldOf<X>>>): Vector<Wider<F, FieldOf<X>>>;
+  multiplyAdjoint<X extends VectorLike>(x: X, y?: Target<Wider<F, FieldOf<X>>>): Vector<Wider<F, FieldOf<X>>>;
   multiplyAdjoint(x: unknown, y?: unknown): Vector {
     return multiplyDense(this, true, x, y);
   }

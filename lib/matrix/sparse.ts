@@ -1,3 +1,4 @@
+/// <reference lib="esnext.disposable" preserve="true" />
 import { anything, type Checks, dimension, isObject, readOptions } from "../checks.js";
 import { KrylovError } from "../errors.js";
 import { algebra } from "../native/algebra.js";
@@ -19,6 +20,7 @@ import {
   PARTS,
   type Packed,
   packFinite,
+  type Target,
   unpack,
   type Vector,
   type VectorLike,
@@ -208,13 +210,13 @@ export class SparseMatrix<F extends Field = "real"> {
   }
 
   /** A x, written to `y` if that is given. */
-  multiply<X extends VectorLike>(x: X, y?: Vector<Wider<F, FieldOf<X>>>): Vector<Wider<F, FieldOf<X>>>;
+  multiply<X extends VectorLike>(x: X, y?: Target<Wider<F, FieldOf<X>>>): Vector<Wider<F, FieldOf<X>>>;
   multiply(x: unknown, y?: unknown): Vector {
     return multiplySparse(this, false, x, y);
   }
 
   /** Aᴴ x, written to `y` if that is given. The first call stores a transposed copy. */
-  multiplyAdjoint<X extends VectorLike>(x: X, y?: Vector<Wider<F, FieldOf<X>>>): Vector<Wider<F, FieldOf<X>>>;
+  multiplyAdjoint<X extends VectorLike>(x: X, y?: Target<Wider<F, FieldOf<X>>>): Vector<Wider<F, FieldOf<X>>>;
   multiplyAdjoint(x: unknown, y?: unknown): Vector {
     return multiplySparse(this, true, x, y);
   }

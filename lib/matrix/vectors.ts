@@ -23,11 +23,14 @@ export interface Quaternion {
 export type RealVectorLike = ArrayLike<number>;
 export type VectorLike = RealVectorLike | ComplexArray | QuaternionArray | readonly (number | Complex)[];
 
+/** A vector that the library makes. A real one has the type of `new Float64Array(n)`, in any version of TypeScript. */
 export type Vector<F extends Field = Field> = {
-  real: Float64Array;
+  real: ReturnType<Float64Array["slice"]>;
   complex: ComplexArray;
   quaternion: QuaternionArray;
 }[F];
+/** A caller's vector that a result is written to. */
+export type Target<F extends Field = Field> = F extends "real" ? Float64Array : Vector<F>;
 export type Entry<F extends Field = Field> = { real: number; complex: Complex; quaternion: Quaternion }[F];
 
 /** The field of a vector, or of anything that declares one; real for the rest. */

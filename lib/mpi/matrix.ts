@@ -5,6 +5,7 @@ import {
   type Field,
   type FieldOf,
   pack,
+  type Target,
   unpack,
   type Vector,
   type VectorLike,
@@ -81,8 +82,8 @@ export class DistributedMatrix<F extends Field = "real"> {
   }
 
   /** This rank's part of A x, from its part of x. It is written to `y` if that is given. */
-  multiply<X extends VectorLike>(x: X, y?: Vector<Wider<F, FieldOf<X>>>): Vector<Wider<F, FieldOf<X>>>;
-  multiply(x: unknown, y?: Vector): Vector {
+  multiply<X extends VectorLike>(x: X, y?: Target<Wider<F, FieldOf<X>>>): Vector<Wider<F, FieldOf<X>>>;
+  multiply(x: unknown, y?: Target): Vector {
     return applyCollectively(`multiply of matrix ${this.serial}`, x, (part) => this.operator.apply(part, y));
   }
 

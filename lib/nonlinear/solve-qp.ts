@@ -85,7 +85,7 @@ export function solveQp(program: QuadraticProgram, options?: QpOptions): QpResul
     const { objective, gap, stationarity, infeasibility, error } = method.assessment;
     return unlessAborted(
       {
-        x: best.x.space.store(best.x),
+        x: best.x.space.toVector(best.x) as QpResult["x"],
         objective,
         converged: status === "converged",
         status,

@@ -8,7 +8,11 @@ declare function is<Expected>(): <Actual>(
   value: Actual,
   ...wrong: Same<Actual, Expected> extends true ? [] : [never]
 ) => void;
-const [real, complex, quaternion] = [is<Float64Array>(), is<k.ComplexArray>(), is<k.QuaternionArray>()];
+const [real, complex, quaternion] = [
+  is<Float64Array<ArrayBuffer>>(),
+  is<k.ComplexArray>(),
+  is<k.QuaternionArray>(),
+];
 
 declare const A: k.SparseMatrix;
 declare const C: k.SparseMatrix<"complex">;
@@ -54,3 +58,13 @@ promises.ilut(A, { drop: 0.1 });
 promises.newtonGmres((x) => x, b, { lineSearch: "wolfe" });
 // @ts-expect-error not distributed
 mpi.gmres(A, b);
+
+// A time step's answer can take the place of its start.
+let u = new Float64Array(3);
+u = k.solver(A).solve(u, { x0: u }).x;
+u = k.lu(A).solve(A.multiply(u));
+u = k.newtonGmres((x: Float64Array, y: Float64Array) => y.set(x), u).x;
+u = (await promises.solve(A, u)).x;
+u = k.solveQp({ c: u }).x;
+A.multiply(u, b);
+k.ilu0(A).apply(u, b);

@@ -1,4 +1,5 @@
 import type { Status } from "../../core/result.js";
+import type { Vector } from "../../matrix/vectors.js";
 import type { Multipliers } from "./program.js";
 
 /** Why `solveQp` ended. Later versions may add to the list. */
@@ -20,7 +21,7 @@ export interface QpStep {
 }
 
 export interface QpResult extends Pick<QpStep, "objective" | "gap" | "stationarity" | "infeasibility"> {
-  x: Float64Array;
+  x: Vector<"real">;
   /** True only if x and its multipliers were found feasible, stationary and without a gap. */
   converged: boolean;
   status: QpStatus;
