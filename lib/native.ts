@@ -32,6 +32,8 @@ interface Runtime {
   availableMemory(): number;
   /** Throws "out-of-memory" unless this many more bytes will fit. */
   requireMemory(bytes: number): void;
+  /** Makes large fresh memory quicker to fill. */
+  preferHugePages(bytes: Uint8Array): void;
 }
 
 function load(): Record<string, unknown> {

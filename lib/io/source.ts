@@ -47,6 +47,7 @@ function readAll(file: number): Uint8Array {
       requireRoom(size);
       const filled = bytes;
       bytes = Buffer.allocUnsafeSlow(size);
+      runtime.preferHugePages(bytes);
       bytes.set(filled);
       size = size < MOST_BYTES ? Math.min(2 * size, MOST_BYTES) : size + 1;
     }

@@ -149,7 +149,9 @@ export function checkIndex(index: unknown, length: number, name: string): number
 export function allocate(count: number): Float64Array {
   if (count > 2 ** 20) runtime.requireMemory(8 * count);
   try {
-    return new Float64Array(count);
+    const numbers = new Float64Array(count);
+    if (count >= 2 ** 19 && count < 2 ** 29) runtime.preferHugePages(new Uint8Array(numbers.buffer));
+    return numbers;
   } catch (cause) {
     throw new KrylovError("too-large", `An array of ${count} numbers is more than Node can hold.`, { cause });
   }

@@ -1,6 +1,7 @@
 #include "binding/bind.h"
 #include "kernels/simd.h"
 #include "support/blas.h"
+#include "support/pages.h"
 #include "support/parallel.h"
 
 namespace krylov {
@@ -21,6 +22,7 @@ static const Area area("runtime", [](Exports& exports) {
   exports.add("blasKernel", [] { return blasKernel(); });
   exports.add("allocatedBytes", [] { return allocatedBytes(); });
   exports.add("availableMemory", [] { return availableMemory(); });
+  exports.add("preferHugePages", [](std::span<uint8_t> bytes) { preferHugePages(bytes); });
   exports.add("requireMemory", [](double bytes) { requireMemory(bytes); });
 });
 

@@ -1,19 +1,6 @@
 #include "io/lines.h"
 
-#include <cstring>
-
 namespace krylov {
-
-bool Scanner::findData() {
-  while (at_ < end_ && atEndOfLine()) skipLine();
-  return at_ < end_;
-}
-
-void Scanner::skipLine() {
-  const void* found = at_ < end_ ? std::memchr(at_, '\n', end_ - at_) : nullptr;
-  at_ = found ? static_cast<const char*>(found) + 1 : end_;
-  line_++;
-}
 
 bool Scanner::isSpreadsheetError(const char* at) const {
   const std::string_view rest(at + 1, end_ - at - 1);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstring>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -18,8 +19,17 @@ class Scanner {
       : at_(text.data()), end_(text.data() + text.size()), line_(line), separator_(separator) {}
 
   /** Moves to the next line that is not a comment, blank or only separators; false if there is none. */
-  bool findData();
-  void skipLine();
+  bool findData() {
+    while (at_ < end_ && !isDigit(*at_) && atEndOfLine()) skipLine();
+    return at_ < end_;
+  }
+
+  void skipLine() {
+    const void* found = at_ == end_ ? nullptr : *at_ == '\n' ? at_ : std::memchr(at_, '\n', end_ - at_);
+    at_ = found ? static_cast<const char*>(found) + 1 : end_;
+    line_++;
+  }
+
   size_t line() const { return line_; }
 
   /** Whether only blanks, separators or a comment remain on the line. */
@@ -44,6 +54,7 @@ class Scanner {
 
   double number() {
     double value = 0;
+    if (takeWord(parseShortDecimal(wordStart(), end_, value))) return value;
     if (takeWord(parsePlainNumber(wordStart(), end_, value))) return value;
     const std::string_view word = field();
     if (!parseNumber(word, value)) expected("a finite number", word);
@@ -54,8 +65,7 @@ class Scanner {
   Index index(size_t limit, const char* what) {
     const char* next = wordStart();
     size_t value = 0;
-    for (; next < end_ && *next >= '0' && *next <= '9' && value <= limit; next++)
-      value = 10 * value + (*next - '0');
+    for (; next < end_ && isDigit(*next) && value <= limit; next++) value = 10 * value + (*next - '0');
     return value - 1 < limit && takeWord(next) ? Index(value - 1) : unusualIndex(field(), limit, what);
   }
 

@@ -82,8 +82,10 @@ MarketEntries parseEntries(const MarketBody& body) {
 
 Shared<Sparse> parseCoordinate(const MarketBody& body, size_t entries) {
   MarketEntries read = readEntries(body, declaredLines(body, entries));
-  return Assembly::fromTriplets(body.rows, body.cols, read.rows.span().first(read.count),
-                                read.cols.span().first(read.count))
+  const auto used = [&](Buffer<Index> all) {
+    return all.size() == read.count ? std::move(all) : Buffer<Index>(all.span().first(read.count));
+  };
+  return Assembly::fromChecked(body.rows, body.cols, used(std::move(read.rows)), used(std::move(read.cols)))
       ->assemble({read.values.data(), read.count, read.field, false});
 }
 

@@ -7,8 +7,6 @@
 namespace krylov {
 namespace {
 
-bool isDigit(char c) { return c >= '0' && c <= '9'; }
-
 /** The rarer spellings: a leading plus, 1.5D+00, 1.5-100, and numbers that underflow to zero. */
 bool parseLoosely(std::string_view token, double& value) {
   // Spreadsheets and word processors write the minus sign as U+2212.

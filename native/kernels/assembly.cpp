@@ -135,6 +135,13 @@ Shared<Assembly> Assembly::fromTriplets(size_t rows, size_t cols, std::span<cons
   return analyse(rows, cols, std::move(rowOf), checkedCopy(colIndices, cols, "colIndices", "columns"));
 }
 
+Shared<Assembly> Assembly::fromChecked(size_t rows, size_t cols, Buffer<Index> rowIndices,
+                                       Buffer<Index> colIndices) {
+  expect(rowIndices.size() == colIndices.size() && rowIndices.size() <= kMostEntries,
+         "two indices for each entry");
+  return analyse(rows, cols, std::move(rowIndices), std::move(colIndices));
+}
+
 Shared<Assembly> Assembly::fromCompressed(size_t rows, size_t cols, std::span<const Index> given,
                                           std::span<const Index> indices, bool byColumns) {
   expect(rows <= kMostEntries && cols <= kMostEntries, "dimensions that fit an index");

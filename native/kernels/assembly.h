@@ -12,6 +12,9 @@ class Assembly : public Object {
   /** Entry k lies at (rowIndices[k], colIndices[k]). */
   static Shared<Assembly> fromTriplets(size_t rows, size_t cols, std::span<const Index> rowIndices,
                                        std::span<const Index> colIndices);
+  /** As `fromTriplets`, for indices that are known to be in range. It takes them over. */
+  static Shared<Assembly> fromChecked(size_t rows, size_t cols, Buffer<Index> rowIndices,
+                                      Buffer<Index> colIndices);
   /** Compressed rows, or compressed columns if `byColumns`. */
   static Shared<Assembly> fromCompressed(size_t rows, size_t cols, std::span<const Index> pointers,
                                          std::span<const Index> indices, bool byColumns);

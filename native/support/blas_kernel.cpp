@@ -1,6 +1,5 @@
-// An OpenBLAS that is older than the processor takes it for one with narrower vector instructions.
-// Its only control is OPENBLAS_CORETYPE, read when the addon loads. Setting a variable is unsafe beside
-// other threads, so the linker sends a static OpenBLAS's getenv here instead.
+// OpenBLAS reads its settings from the environment when the addon loads. Setting a variable is unsafe beside
+// other threads, so the linker sends a static OpenBLAS's getenv here, which supplies defaults.
 #ifdef KRYLOV_STATIC_OPENBLAS
 #include <cstring>
 
@@ -10,7 +9,11 @@ extern "C" const char* __real_getenv(const char* name);
 
 extern "C" const char* __wrap_getenv(const char* name) {
   const char* value = __real_getenv(name);
-  if (value || std::strcmp(name, "OPENBLAS_CORETYPE") != 0) return value;
+  if (value) return value;
+  // Its idle threads would spin for 2^28 cycles after each call, on the cores that ours need.
+  if (std::strcmp(name, "OPENBLAS_THREAD_TIMEOUT") == 0) return "20";
+  if (std::strcmp(name, "OPENBLAS_CORETYPE") != 0) return nullptr;
+  // One that is older than the processor takes it for one with narrower vector instructions.
   const std::string best = krylov::instructionSets().front();
   return best == "avx512" ? "SkylakeX" : best == "avx2" ? "Haswell" : nullptr;
 }

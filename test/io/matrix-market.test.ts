@@ -68,3 +68,12 @@ test("a failed write leaves the old file, and a missing file is named", () => {
   expect([readFileSync(path, "utf8"), readdirSync(folder)]).toEqual([before, ["x.mtx"]]);
   expectError(() => readMatrix(join(folder, "none.mtx")), "file-access", /none\.mtx/);
 });
+
+test("decimals of any length are rounded as JavaScript rounds them", () => {
+  const random = generator();
+  const digits = (count) => Array.from({ length: count }, () => Math.floor(10 * random())).join("");
+  const words = ["-0", "9007199254740993", "18446744073709551617", "5.", ".5", "1.5e3"];
+  for (let k = 0; k < 5000; k++) words.push(`${k % 2 ? "-" : ""}${digits(1 + (k % 7))}.${digits(k % 23)}`);
+  const text = `%%MatrixMarket matrix array real general\n${words.length} 1\n${words.join("\n")}`;
+  expect(readMatrix(Buffer.from(text)).values).toEqual(Float64Array.from(words, Number));
+});
