@@ -65,8 +65,9 @@ export function buildAddon() {
 
 /** The optional addon is built wherever MPI is installed. */
 export function buildMpiAddon() {
-  // Debian has the wrapper in one package and its headers in another.
-  const probe = spawnSync(process.env.MPICXX ?? "mpicxx", ["-M", "-xc++", "-DOMPI_SKIP_MPICXX", "-"], {
+  // Debian has the wrapper in one package and its headers in another. It adds their folder only if some
+  // argument has no dash, so "-x" and "c++" stay apart.
+  const probe = spawnSync(process.env.MPICXX ?? "mpicxx", ["-M", "-x", "c++", "-DOMPI_SKIP_MPICXX", "-"], {
     input: "#include <mpi.h>",
   });
   if (probe.status !== 0) return;
