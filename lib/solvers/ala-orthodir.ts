@@ -43,6 +43,9 @@ interface Block {
 /** Blocks between two looks at the drift of the residual. */
 const DRIFT_INTERVAL = 8;
 
+/** A residual that has grown by this has cost its iterate half the digits, so the restart is from the best one instead. */
+const SWAMPED = 2 ** 26;
+
 class Orthodir {
   readonly x: Vec;
   private z: Vec;
@@ -70,7 +73,10 @@ class Orthodir {
       const [nu, mu] = [this.z, this.y].map((v) => powerOfTwoNear(space.norm(v)));
       space.set(this.y, [1 / mu, this.y]);
       const zNorm = space.set(this.z, [1 / nu, this.z]);
-      if (crossed % DRIFT_INTERVAL === DRIFT_INTERVAL - 1 && this.hasDrifted()) return this.x;
+      if (crossed % DRIFT_INTERVAL === DRIFT_INTERVAL - 1 && this.hasDrifted()) {
+        if (monitor.reduction > SWAMPED) monitor.fail("breakdown");
+        return this.x;
+      }
       const block = this.search(zNorm);
       if (!block) return this.x;
       const first = monitor.iterations;

@@ -5,6 +5,9 @@ import { vanishes, withShadow } from "../core/shadow.js";
 import type { Vec } from "../core/space.js";
 import { defineSolver } from "./define.js";
 
+/** A cycle's residual starts near 1. A direction grows this long only in a null space, and its square would soon overflow. */
+const RUNAWAY = 2 ** 400;
+
 /**
  * The ω that minimises ‖s − ω t‖, unless s and t are so nearly orthogonal that the next step would divide
  * by nothing. It is then lengthened as Sleijpen and van der Vorst advise.
@@ -43,7 +46,10 @@ function cycle({ space, A, monitor }: Context, r: Vec, shadow: Vec): Vec {
     const next = space.scalar(updated, 0);
     if (vanishes(next, shadowNorm, updated.norm)) break;
     const beta = next.over(rho).times(alpha.over(omega));
-    space.set(p, [beta, p], [1, r], [beta.times(omega).neg, v]);
+    if (space.set(p, [beta, p], [1, r], [beta.times(omega).neg, v]) > RUNAWAY) {
+      monitor.fail("singular");
+      return x;
+    }
     rho = next;
   }
   monitor.fail("breakdown");

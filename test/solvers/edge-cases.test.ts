@@ -132,6 +132,17 @@ describe.each(EVERY_SOLVER)("%s", (name, method) => {
     if (b.length === 2 && !result.converged) expect(result.status).toMatch(/singular|breakdown|stagnated/);
   });
 
+  test("a direction that runs away in a null space is not blamed on a NaN", () => {
+    const M = [
+      [1, 1, 0],
+      [0, 2, 0],
+      [0, 0, 0],
+    ];
+    const result = method(M, [2, 3, 1]);
+    expectHonest(result, M, [2, 3, 1]);
+    expect(result.status).not.toBe("non-finite");
+  });
+
   test("a limit inside a cycle keeps its progress, with or without onProgress", () => {
     const options = { restart: 3, maxIterations: 1, preconditioner: "none" };
     const [plain, watched] = [undefined, () => {}].map((onProgress) =>
