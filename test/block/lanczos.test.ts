@@ -75,7 +75,8 @@ test.each([
   ["M1", "M2", "M3", "M5", "M6"].forEach((matrix, k) => {
     if (!counts[k]) return;
     const [A, random] = [MATRICES[matrix](n), generator(77)];
-    const steps = range(n > 500 ? 3 : 7).map(() => {
+    // On M6 the counts scatter from 40 to 70, so its median needs more draws.
+    const steps = range(n > 500 ? 3 : matrix === "M6" ? 31 : 7).map(() => {
       const [C, y, z] = [s, 1, 1].map((cols) => uniform(n, cols, random));
       const own = name === "blockBicg" ? {} : { shadow: y.values, seedVector: z.values };
       const { history } = SOLVERS[name](A, C, { ...own, rtol: 0, maxIterations: Math.ceil(1.3 * counts[k]) });

@@ -25,11 +25,12 @@ describe("rLinearPolynomials", () => {
     expectClose(beta, [5.91467936, 3.78747942], 1e-8);
   });
 
+  // The error of the same fit by Gram-Schmidt in extended precision, and a prototype's bound in double.
   test.each([
-    [10, 8.35e-2],
-    [20, 1.45e-4],
-    [40, 6.5e-9],
-  ])("the fit of degree %i to exp(x/5)", (degree, most) => {
+    [10, 8.3e-2, 8.35e-2],
+    [20, 1.37e-4, 1.45e-4],
+    [40, 4.92e-9, 6.5e-9],
+  ])("the fit of degree %i to exp(x/5)", (degree, exact, most) => {
     const values = complexList(500, (k) => {
       const { re, im } = nodes.get(k);
       return [Math.cos, Math.sin].map((f) => Math.exp(re / 5) * f(im / 5));
@@ -37,7 +38,7 @@ describe("rLinearPolynomials", () => {
     const P = rLinearPolynomials(nodes, { degree });
     const errors = P.evaluate(P.fit(values), nodes).data.map((part, k) => part - values.data[k]);
     const largest = Math.max(...ones(500).map((_, k) => Math.hypot(errors[2 * k], errors[2 * k + 1])));
-    expect([largest <= most, largest > 0.8 * most], `${largest}`).toEqual([true, true]);
+    expect([largest <= most, largest > 0.9 * exact], `${largest}`).toEqual([true, true]);
   });
 
   test("a degree at which the recurrence is swamped is refused", () => {

@@ -2,6 +2,7 @@ import { alaOrthodir, bicg, ComplexArray, cer, mineres, SparseMatrix } from "kry
 import * as promises from "krylov/promises";
 import { describe, expect, test } from "vitest";
 import {
+  diagonal,
   expectClose,
   expectError,
   generator,
@@ -12,6 +13,10 @@ import {
   residualOf,
 } from "../support/index.js";
 import { cube, cyclicShift, ramp, units, windy } from "./breakdown-problems.js";
+
+/** The steps taken for multiples of b, in rising order. In exact arithmetic they would all be equal. */
+const stepsUnderRounding = (b, steps) =>
+  Array.from({ length: 101 }, (_, k) => steps(b.map((entry) => entry * (1 + k / 101)))).sort((p, q) => p - q);
 
 describe("alaOrthodir", () => {
   test.each([
@@ -32,8 +37,10 @@ describe("alaOrthodir", () => {
     expect(A.nonzeros).toBe(725);
     const result = alaOrthodir(A, b, { shadow, rtol: 1e-10 });
     expect(result).toMatchObject({ converged: true, blocks: [{ first: 0, last: 11 }] });
-    // An independent prototype takes 28. The pivot of the block is small, so rounding decides the last step.
-    expect(result.iterations).toBeOneOf([28, 29]);
+    // An independent prototype takes 28. The pivot of the block is small, so rounding decides the last steps.
+    const counts = stepsUnderRounding(b, (c) => alaOrthodir(A, c, { shadow, rtol: 1e-10 }).iterations);
+    expect(counts).toContain(28);
+    expect(counts[50]).toBeOneOf([28, 29]);
     const power = alaOrthodir(A, b, { shadow, shadowBasis: "power", maxIterations: 125 });
     expect(power.blocks[0]).toEqual({ first: 0, last: 11 });
     expect(residualOf(A, power.x, b)).toBeLessThan(3.64e-2);
@@ -52,6 +59,11 @@ describe("alaOrthodir", () => {
     const A = grid().withValues(randomVector(grid().nonzeros, "complex", generator(3)));
     const [b, options] = [randomVector(256, "complex", generator(4)), { maxIterations: 6, keep: "last" }];
     expectClose(alaOrthodir(A, b, { ...options, shadowBasis }).x, bicg(A, b, options).x, 1e-9);
+  });
+
+  test("an inconsistent system is given up promptly, however the rounding falls", () => {
+    const A = diagonal(Array.from({ length: 50 }, (_, i) => i));
+    expect(stepsUnderRounding(ones(50), (b) => alaOrthodir(A, b).iterations).at(-1)).toBeLessThan(5000);
   });
 
   test("a block longer than maxBlock is left by a new shadow", () => {
@@ -76,22 +88,23 @@ describe("mineres and cer", () => {
       diagonals: values.map((value, k) => new Float64Array(n - Math.abs(k - 1)).fill(value)),
     });
 
-  // The counts come from an independent prototype.
+  // The first count of each list comes from an independent prototype. Any others are those that rounding alone
+  // gives too: on the 3-D problem 194 and 36 are the commonest.
   test.each([
-    ["nearly skew", banded(200, -1, 1e-4, 1), 10, 1e-3, 200, 4, 7],
-    ["windy", windy(20, 1e6), 5, 0.1, 40, 6, undefined],
-    ["3-D", cube(8), 10, 1e-3, 192, 35, undefined],
-    ["tridiagonal", banded(1000, 2, 5.1, 3), 10, 0.1, 835, 2, 1],
+    ["nearly skew", banded(200, -1, 1e-4, 1), 10, 1e-3, [200], [4], 7],
+    ["windy", windy(20, 1e6), 5, 0.1, [40], [6], undefined],
+    ["3-D", cube(8), 10, 1e-3, [192, 193, 194], [35, 36], undefined],
+    ["tridiagonal", banded(1000, 2, 5.1, 3), 10, 0.1, [835], [2], 1],
   ])("the %s problem takes the expected steps", (_, A, fill, dropTolerance, plain, definite, right) => {
     const b = A.multiply(ramp(A.rows));
-    const steps = (method, ilut) => {
-      const result = method(A, b, { lambda: 1, ilut });
-      expect(residualOf(A, result.x, b)).toBeLessThanOrEqual(1e-8);
+    const steps = (c, ilut) => {
+      const result = mineres(A, c, { lambda: 1, ilut });
+      expect(residualOf(A, result.x, c)).toBeLessThanOrEqual(1e-8);
       return result.iterations;
     };
-    expect(Math.abs(steps(mineres) - plain)).toBeLessThanOrEqual(1);
-    expect(steps(mineres, { fill, dropTolerance })).toBe(definite);
-    if (right) expect(steps(mineres, { fill, dropTolerance, form: "right" })).toBe(right);
+    expect([...new Set(stepsUnderRounding(b, steps))]).toEqual(plain);
+    expect(steps(b, { fill, dropTolerance })).toBeOneOf(definite);
+    if (right) expect(steps(b, { fill, dropTolerance, form: "right" })).toBe(right);
   });
 
   test.each([false, { fill: 1 }])("they have the same iterates, with ilut %j", (ilut) => {
