@@ -7,6 +7,10 @@
 /** Vectors read in one pass: enough streams to keep memory busy, few enough to stay in registers. */
 constexpr size_t kGroup = 4;
 
+/** An inner product takes a register for each part, and only AVX-512 has more than sixteen. */
+template <class T>
+constexpr size_t kInnerProducts = kParts<T> == 4 && kRegisterBytes < 64 ? 3 : kGroup;
+
 template <class T, size_t K>
 void dotGroup(size_t begin, size_t end, const T* const* v, const T* w, WideOf<T>* sums) {
   using S = Pack<T>;
@@ -15,13 +19,13 @@ void dotGroup(size_t begin, size_t end, const T* const* v, const T* w, WideOf<T>
   for (; i + S::kEntries <= end; i += S::kEntries) {
     const auto right = S::load(w + i);
     KRYLOV_UNROLL for (int p = 0; p < S::P; p++) {
-      // Part p of vᴴ w is the real inner product of v and w conj(e_p).
-      const auto turned = p == 0 ? right : -S::timesUnit(right, p);
+      // Part p of vᴴ w is the real inner product of v and w conj(e_p), whose signs can wait.
+      const auto turned = S::permuted(right, p);
       KRYLOV_UNROLL for (size_t k = 0; k < K; k++) partial[k][p] += S::load(v[k] + i) * turned;
     }
   }
   KRYLOV_UNROLL for (size_t k = 0; k < K; k++) {
-    KRYLOV_UNROLL for (int p = 0; p < S::P; p++) partsOf(sums + k)[p] += S::sum(partial[k][p]);
+    KRYLOV_UNROLL for (int p = 0; p < S::P; p++) partsOf(sums + k)[p] += S::sum(partial[k][p] * S::signs(p));
   }
   for (; i < end; i++) {
     for (size_t k = 0; k < K; k++) sums[k] += WideOf<T>(conjugate(v[k][i]) * w[i]);
@@ -32,44 +36,44 @@ template <class T>
 void dots(size_t begin, size_t end, size_t count, const T* const* v, const T* w, WideOf<T>* sums) {
   constexpr decltype(&dotGroup<T, 1>) groups[] = {dotGroup<T, 1>, dotGroup<T, 2>, dotGroup<T, 3>,
                                                   dotGroup<T, 4>};
-  for (size_t k = 0; k < count; k += kGroup) {
-    groups[std::min(kGroup, count - k) - 1](begin, end, v + k, w, sums + k);
+  for (size_t k = 0; k < count; k += kInnerProducts<T>) {
+    groups[std::min(kInnerProducts<T>, count - k) - 1](begin, end, v + k, w, sums + k);
   }
 }
 
-/** A tile of kGroup × kWidth inner products stays in registers, so each vector that is loaded serves several.
- */
+/** A tile of inner products stays in registers, so each vector that is loaded serves several. */
 template <class T>
 void gram(size_t begin, size_t end, size_t first, size_t count, const T* const* v, WideOf<T>* sums) {
   using S = Pack<T>;
+  constexpr size_t kHeight = kInnerProducts<T>;
   constexpr size_t kWidth = std::max((kRegisterBytes == 64 ? 5 : 2) / S::P, 1);
   const size_t whole = end - (end - begin) % S::kEntries;
-  for (size_t a = 0; a < count; a += kGroup) {
+  for (size_t a = 0; a < count; a += kHeight) {
     for (size_t b = first; b < count; b += kWidth) {
       if (b + kWidth <= a) continue;
       // A tile that overhangs repeats the last vector.
-      const T *left[kGroup], *right[kWidth];
-      KRYLOV_UNROLL for (size_t k = 0; k < kGroup; k++) left[k] = v[std::min(a + k, count - 1)];
+      const T *left[kHeight], *right[kWidth];
+      KRYLOV_UNROLL for (size_t k = 0; k < kHeight; k++) left[k] = v[std::min(a + k, count - 1)];
       KRYLOV_UNROLL for (size_t m = 0; m < kWidth; m++) right[m] = v[std::min(b + m, count - 1)];
-      typename S::Register partial[kWidth][S::P][kGroup] = {};
+      typename S::Register partial[kWidth][S::P][kHeight] = {};
       for (size_t i = begin; i < whole; i += S::kEntries) {
         KRYLOV_UNROLL for (size_t m = 0; m < kWidth; m++) {
           KRYLOV_UNROLL for (int p = 0; p < S::P; p++) {
-            const auto turned = p == 0 ? S::load(right[m] + i) : -S::timesUnit(S::load(right[m] + i), p);
-            KRYLOV_UNROLL for (size_t k = 0; k < kGroup; k++) partial[m][p][k] +=
+            const auto turned = S::permuted(S::load(right[m] + i), p);
+            KRYLOV_UNROLL for (size_t k = 0; k < kHeight; k++) partial[m][p][k] +=
                 S::load(left[k] + i) * turned;
           }
         }
       }
-      WideOf<T> tile[kWidth][kGroup];
+      WideOf<T> tile[kWidth][kHeight];
       KRYLOV_UNROLL for (size_t m = 0; m < kWidth; m++) {
         KRYLOV_UNROLL for (int p = 0; p < S::P; p++) {
-          KRYLOV_UNROLL for (size_t k = 0; k < kGroup; k++) partsOf(&tile[m][k])[p] =
-              S::sum(partial[m][p][k]);
+          KRYLOV_UNROLL for (size_t k = 0; k < kHeight; k++) partsOf(&tile[m][k])[p] =
+              S::sum(partial[m][p][k] * S::signs(p));
         }
       }
       for (size_t m = 0; m < std::min(kWidth, count - b); m++) {
-        for (size_t k = 0; k < std::min(kGroup, count - a); k++) {
+        for (size_t k = 0; k < std::min(kHeight, count - a); k++) {
           for (size_t i = whole; i < end; i++) tile[m][k] += WideOf<T>(conjugate(left[k][i]) * right[m][i]);
           sums[a + k + (b + m - first) * count] += tile[m][k];
         }
@@ -130,6 +134,21 @@ double sumSquares(size_t begin, size_t end, const T* x) {
   return sum;
 }
 
+/** For an entry that fills a register: a x = Σ e_p (a_p x), so the shuffles wait for the end of the row. */
+template <class T, class Entry>
+KRYLOV_INLINE void multiplyLane(size_t begin, size_t end, const T* values, const Entry& entryOfX, T* y) {
+  using S = Pack<T>;
+  typename S::Register sums[S::P] = {}, total = {};
+  for (size_t step = begin; step < end; step++) {
+    // The same place in the next slice, since the processor does not foresee these strides.
+    __builtin_prefetch(values + (step + end - begin) * kSliceRows);
+    const auto x = S::load(entryOfX(step));
+    KRYLOV_UNROLL for (int p = 0; p < S::P; p++) sums[p] += partsOf(values + step * kSliceRows)[p] * x;
+  }
+  KRYLOV_UNROLL for (int p = 0; p < S::P; p++) total += S::unitTimes(p, sums[p]);
+  S::store(y, total);
+}
+
 template <class T, class Column, bool diagonal>
 void multiplySlices(size_t slices, const uint32_t* starts, const Column* columns, const T* values, const T* x,
                     T* y) {
@@ -137,6 +156,15 @@ void multiplySlices(size_t slices, const uint32_t* starts, const Column* columns
   constexpr size_t kPacks = kSliceRows / S::kEntries;
   for (size_t slice = 0; slice < slices; slice++) {
     const size_t row = slice * kSliceRows;
+    if constexpr (S::P == 4 && S::kEntries == 1) {
+      for (size_t lane = 0; lane < kSliceRows; lane++) {
+        const auto entryOfX = [&](size_t step) {
+          return diagonal ? x + row + lane + columns[step] : x + columns[step * kSliceRows + lane];
+        };
+        multiplyLane(starts[slice], starts[slice + 1], values + lane, entryOfX, y + row + lane);
+      }
+      continue;
+    }
     typename S::Register sums[kPacks] = {};
     for (size_t step = starts[slice]; step < starts[slice + 1]; step++) {
       KRYLOV_UNROLL for (size_t pack = 0; pack < kPacks; pack++) {

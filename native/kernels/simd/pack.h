@@ -37,6 +37,22 @@ struct Pack {
     return p == 2 ? withUnit<2 % P, false>(v, Lanes{}) : withUnit<3 % P, false>(v, Lanes{});
   }
 
+  /** e_p v. */
+  static KRYLOV_INLINE Register unitTimes(int p, Register v) {
+    if (p == 0) return v;
+    if (p == 1) return withUnit<1 % P, true>(v, Lanes{});
+    return p == 2 ? withUnit<2 % P, true>(v, Lanes{}) : withUnit<3 % P, true>(v, Lanes{});
+  }
+
+  /** The parts of v in the order of v e_p, without the signs. */
+  static KRYLOV_INLINE Register permuted(Register v, int p) {
+    if (p & 2) v = swapped<2 % P>(v, Lanes{});
+    return p & 1 ? swapped<1 % P>(v, Lanes{}) : v;
+  }
+
+  /** The signs that turn permuted(v, p) into v conj(e_p). */
+  static KRYLOV_INLINE Register signs(int p) { return timesUnit(Register{} + R(p == 0 ? 1 : -1), p); }
+
   /** a b, entry by entry. */
   static KRYLOV_INLINE Register multiply(Register a, Register b) {
     if constexpr (P == 1) {
@@ -76,10 +92,14 @@ struct Pack {
     }
   }
 
+  template <int p, size_t... I>
+  static KRYLOV_INLINE Register swapped(Register v, std::index_sequence<I...>) {
+    return __builtin_shufflevector(v, v, (I ^ p)...);
+  }
+
   template <int p, bool onLeft, size_t... I>
   static KRYLOV_INLINE Register withUnit(Register v, std::index_sequence<I...>) {
-    const Register signs{R(onLeft ? kUnitSign[p][(I % P) ^ p] : kUnitSign[(I % P) ^ p][p])...};
-    return __builtin_shufflevector(v, v, (I ^ p)...) * signs;
+    return permuted(v, p) * Register{R(onLeft ? kUnitSign[p][(I % P) ^ p] : kUnitSign[(I % P) ^ p][p])...};
   }
 
   /** Part p of each entry, in all of that entry's lanes. */
