@@ -3,6 +3,7 @@ import { closeSync, fstatSync, openSync, readSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { invalid } from "../checks.js";
 import { KrylovError } from "../errors.js";
+import { files } from "../native/files.js";
 import { runtime } from "../native.js";
 
 /** A path, "-" for standard input, a file URL, or the bytes of a file. */
@@ -39,15 +40,32 @@ export function whenReady(transfer: () => number): number {
   }
 }
 
+/** From this size on, a file is worth several threads. */
+const LARGE_FILE = 2 ** 22;
+
+function emptyBytes(size: number): Uint8Array<ArrayBuffer> {
+  requireRoom(size);
+  const bytes = new Uint8Array(Buffer.allocUnsafeSlow(size).buffer);
+  runtime.preferHugePages(bytes);
+  return bytes;
+}
+
+/** Undefined unless the file is large, and as long as it says. */
+function readLarge(file: number): Uint8Array | undefined {
+  const { size } = fstatSync(file);
+  if (size < LARGE_FILE) return undefined;
+  const bytes = emptyBytes(size);
+  const whole = files.readInParallel(file, bytes) && readSync(file, new Uint8Array(1), 0, 1, size) === 0;
+  return whole ? bytes : undefined;
+}
+
 /** Unlike readFileSync, this goes past 2 GiB. */
 function readAll(file: number): Uint8Array {
   let bytes = new Uint8Array(0);
   for (let length = 0, size = Math.max(fstatSync(file).size + 1, 2 ** 16); ; ) {
     if (length === bytes.length) {
-      requireRoom(size);
       const filled = bytes;
-      bytes = Buffer.allocUnsafeSlow(size);
-      runtime.preferHugePages(bytes);
+      bytes = emptyBytes(size);
       bytes.set(filled);
       size = size < MOST_BYTES ? Math.min(2 * size, MOST_BYTES) : size + 1;
     }
@@ -60,8 +78,9 @@ function readAll(file: number): Uint8Array {
 function readPath(path: string): Uint8Array {
   let file = 0;
   try {
-    if (path !== "-") file = openSync(path, "r");
-    return readAll(file);
+    if (path === "-") return readAll(file);
+    file = openSync(path, "r");
+    return readLarge(file) ?? readAll(file);
   } catch (cause) {
     throw cause instanceof KrylovError ? named(path, cause) : accessError("read", path, cause);
   } finally {

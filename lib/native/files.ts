@@ -13,6 +13,8 @@ export type MarketBody = [
 export type FixedFormat = [perLine: number, width: number, decimals: number, scale: number];
 
 interface Files {
+  /** See native/io/reading.h. */
+  readInParallel(descriptor: number, bytes: Uint8Array): boolean;
   parseCoordinate(...body: [...MarketBody, entries: number]): Handle;
   /** Some lines of a coordinate file, as the records of native/distributed/records.h. */
   parseRecords(...body: MarketBody): { records: Float64Array; lines: number; below: boolean; above: boolean };

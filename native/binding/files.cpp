@@ -1,6 +1,7 @@
 #include "binding/bind.h"
 #include "distributed/records.h"
 #include "io/matrix_market.h"
+#include "io/reading.h"
 #include "io/tables.h"
 
 namespace krylov {
@@ -17,6 +18,8 @@ MarketBody marketBody(Bytes text, size_t line, Index rows, Index cols, int parts
 }
 
 const Area area("files", [](Exports& exports) {
+  exports.add("readInParallel",
+              [](int descriptor, std::span<uint8_t> bytes) { return readInParallel(descriptor, bytes); });
   exports.add("parseCoordinate",
               [](Bytes text, size_t line, Index rows, Index cols, int parts, int symmetry, size_t entries) {
                 return parseCoordinate(marketBody(text, line, rows, cols, parts, symmetry), entries);

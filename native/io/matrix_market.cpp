@@ -86,7 +86,7 @@ Shared<Sparse> parseCoordinate(const MarketBody& body, size_t entries) {
     return all.size() == read.count ? std::move(all) : Buffer<Index>(all.span().first(read.count));
   };
   return Assembly::fromChecked(body.rows, body.cols, used(std::move(read.rows)), used(std::move(read.cols)))
-      ->assemble({read.values.data(), read.count, read.field, false});
+      ->adopt(read.field, std::move(read.values));
 }
 
 Buffer<double> parseArray(const MarketBody& body) {

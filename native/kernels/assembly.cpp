@@ -176,4 +176,11 @@ Shared<Sparse> Assembly::assemble(const View& given) const {
   return A;
 }
 
+Shared<Sparse> Assembly::adopt(Field field, Buffer<double> values) const {
+  if (field == Field::Real && slots_.empty() && values.size() == count()) {
+    return makeSparse(Csr<double>{pattern_, std::move(values)});
+  }
+  return assemble({values.data(), count(), field, false});
+}
+
 }  // namespace krylov

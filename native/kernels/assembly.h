@@ -27,6 +27,9 @@ class Assembly : public Object {
 
   /** The matrix with these values, one for each entry of the list. Repeats are summed. */
   Shared<Sparse> assemble(const View& values) const;
+  /** As `assemble`, for the first `count()` values of a buffer, which it keeps if they are already in place.
+   */
+  Shared<Sparse> adopt(Field field, Buffer<double> values) const;
 
  private:
   Shared<Pattern> pattern_;

@@ -1,7 +1,8 @@
-import { readdirSync, readFileSync } from "node:fs";
+import { readdirSync, readFileSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { gzipSync } from "node:zlib";
 import { DenseMatrix, readMatrix, readVector, SparseMatrix, writeMatrix, writeVector } from "krylov";
+import { convectionDiffusion3d } from "krylov/gallery";
 import { expect, test } from "vitest";
 import { expectError, generator, numbersOf, PARTS, scratch, vectorOf } from "../support/index.js";
 
@@ -57,6 +58,15 @@ test.each(["real", "complex"])("what is written reads back exactly: %s", (field)
     writeVector(path, values);
     expect(readVector(path)).toEqual(values);
   }
+});
+
+test("a file that is large enough for several threads reads back exactly", () => {
+  const [path, { A }] = [join(scratch(), "large.mtx"), convectionDiffusion3d(40)];
+  writeMatrix(path, A);
+  expect(statSync(path).size).toBeGreaterThan(2 ** 22);
+  const bytesOf = (M) =>
+    ["rowPointers", "colIndices", "values"].map((part) => Buffer.from(M.toCsr()[part].buffer));
+  expect(Buffer.concat(bytesOf(readMatrix(path))).equals(Buffer.concat(bytesOf(A)))).toBe(true);
 });
 
 test("a failed write leaves the old file, and a missing file is named", () => {
