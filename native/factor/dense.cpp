@@ -14,20 +14,22 @@ class DenseInverse : public Operator {
   DenseInverse(const Csr<T>& A, const Transform& scales)
       : Operator(A.pattern->cols, A.pattern->rows, kField<T>), m(int(cols)), n(int(rows)), a(rows * cols) {
     expect(n > 0 && m >= n, "a matrix that is not empty or wide");
-    std::ranges::fill(a, T(0));
-    // Eight rows at a time fill whole cache lines of a column.
+    parallelFor(a.size(), sizeof(T),
+                [&](size_t begin, size_t end) { std::fill(&a[begin], a.data() + end, T(0)); });
     const Pattern& pattern = *A.pattern;
-    for (int first = 0; first < m; first += 8) {
-      const int last = std::min(first, m - 8) + 8;
-      for (Index offset = 0, more = true; std::exchange(more, false); offset++) {
-        for (int i = first; i < last; i++) {
-          if (offset >= pattern.pointers[i + 1] - pattern.pointers[i]) continue;
-          const Index k = pattern.pointers[i] + offset, j = pattern.columns[k];
-          a[i + j * cols] = A.values[k] * scales.rowScale[i] * scales.colScale[j];
-          more = true;
+    parallelFor(pattern.rows, 2 * pattern.bytesPerRow(), [&](size_t begin, size_t end) {
+      // Eight rows at a time fill whole cache lines of a column.
+      for (size_t first = begin; first < end; first += 8) {
+        for (Index offset = 0, more = true; std::exchange(more, false); offset++) {
+          for (size_t i = first; i < std::min(first + 8, end); i++) {
+            if (offset >= pattern.pointers[i + 1] - pattern.pointers[i]) continue;
+            const Index k = pattern.pointers[i] + offset, j = pattern.columns[k];
+            a[i + j * cols] = A.values[k] * scales.rowScale[i] * scales.colScale[j];
+            more = true;
+          }
         }
       }
-    }
+    });
   }
 
   const int m, n;

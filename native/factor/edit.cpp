@@ -27,27 +27,32 @@ Csr<T> copyOnto(const Csr<T>& A, Shared<Pattern> pattern) {
 Shared<Sparse> compressed(size_t rows, size_t cols, const View& source) {
   expect(source.size == rows * cols, "a value for each entry");
   return withField(source.field, [&]<class T>() {
-    // A band of rows at a time, so that both the reading and the writing stay in the cache.
-    const auto forNonzeros = [&, dense = source.as<T>()](const auto& visit) {
-      parallelFor(rows, cols * sizeof(T), [&](size_t begin, size_t end) {
-        for (size_t first = begin; first < end; first += 32) {
-          for (size_t j = 0; j < cols; j++) {
-            for (size_t i = first; i < std::min(first + 32, end); i++) {
-              if (dense[i + j * rows] != T(0)) visit(i, j, dense[i + j * rows]);
-            }
-          }
-        }
-      });
-    };
+    const T* dense = source.as<T>();
     Buffer<Index> pointers(rows + 1, 0);
-    forNonzeros([&](size_t i, size_t, const T&) { pointers[i + 1]++; });
+    parallelFor(rows, cols * sizeof(T), [&](size_t begin, size_t end) {
+      Index* counts = pointers.data() + 1;
+      for (size_t j = 0; j < cols; j++) {
+        for (size_t i = begin; i < end; i++) counts[i] += dense[i + j * rows] != T(0);
+      }
+    });
     Buffer<Index> columns(accumulatePointers(pointers)), next(pointers.span());
     Buffer<T> values(columns.size());
-    forNonzeros([&](size_t i, size_t j, const T& value) {
-      // Shared memory can change between the two passes.
-      expect(next[i] < pointers[i + 1], "a matrix that does not change while it is read");
-      columns[next[i]] = Index(j);
-      values[next[i]++] = value;
+    parallelFor(rows, cols * sizeof(T), [&](size_t begin, size_t end) {
+      // A band of columns at a time, so that both the reading and the writing stay in the cache.
+      for (size_t first = 0; first < cols; first += 16) {
+        for (size_t i = begin; i < end; i++) {
+          Index k = next[i];
+          for (size_t j = first; j < std::min(first + 16, cols); j++) {
+            const T value = dense[i + j * rows];
+            if (value == T(0)) continue;
+            // Shared memory can change between the two passes.
+            expect(k < pointers[i + 1], "a matrix that does not change while it is read");
+            columns[k] = Index(j);
+            values[k++] = value;
+          }
+          next[i] = k;
+        }
+      }
     });
     expect(std::equal(next.begin(), next.end() - 1, pointers.begin() + 1), "a matrix that does not change");
     return makeSparse<T>(
