@@ -1,12 +1,16 @@
 #include "factor/triangular.h"
 
+#include <optional>
 #include <tuple>
 #include <vector>
 
+#include "factor/wavefront.h"
 #include "kernels/slices.h"
 
 namespace krylov {
 namespace {
+
+constexpr size_t kWindowRows = SliceLayout::kWindowRows;
 
 /**
  * Substitution on rows [begin, end). Each row waits for the one before it, so that neighbour's term
@@ -47,7 +51,7 @@ void substituteAdjoint(bool lower, const Pattern& pattern, const V* values, cons
 
 /** Whether a sample of the rows mostly lie on the same diagonals as the rows before them. */
 bool looksRegular(const Pattern& pattern) {
-  constexpr size_t kFewestRows = 16 * SliceLayout::kWindowRows, kStride = 61;
+  constexpr size_t kFewestRows = 16 * kWindowRows, kStride = 61;
   if (pattern.rows < kFewestRows) return false;
   const Index *pointers = pattern.pointers.data(), *columns = pattern.columns.data();
   size_t alike = 0;
@@ -74,34 +78,17 @@ bool hasMildLinks(bool lower, const Csr<double>& A, const Buffer<double>& invers
   return true;
 }
 
-/** Substitution with vector instructions, on those windows of a real factor that lie on few diagonals. */
+/** A real factor laid out for vector instructions, with the windows that lie on few enough diagonals. */
 template <class X>
-class SlicedSubstitution {
- public:
-  explicit SlicedSubstitution(const Csr<double>& A) : A_(A), slices_(A) {
+struct SlicedFactor {
+  explicit SlicedFactor(const Csr<double>& A) : slices(A) {
     for (size_t row = 0; row < A.pattern->rows; row += kWindowRows) {
-      suits_.push_back(slices_.canSubstitute(row / kWindowRows));
+      suits.push_back(slices.canSubstitute(row / kWindowRows));
     }
   }
 
-  template <bool lower>
-  void solve(const X* inverseDiagonal, const X* x, X* y) const {
-    for (size_t done = 0; done < suits_.size(); done++) {
-      const size_t window = lower ? done : suits_.size() - 1 - done, first = window * kWindowRows;
-      if (suits_[window]) {
-        slices_.substitute(window, lower, inverseDiagonal, x, y);
-      } else {
-        substitute<lower>(*A_.pattern, A_.values.data(), inverseDiagonal, x, y, first,
-                          std::min(first + kWindowRows, A_.pattern->rows));
-      }
-    }
-  }
-
- private:
-  static constexpr size_t kWindowRows = SliceLayout::kWindowRows;
-  const Csr<double>& A_;
-  SlicedMatrix<X> slices_;
-  std::vector<bool> suits_;
+  SlicedMatrix<X> slices;
+  std::vector<bool> suits;
 };
 
 template <class T>
@@ -112,9 +99,9 @@ class TriangularOf final : public Triangular {
         lower_(triangle == Triangle::Lower),
         strict_(std::move(strict)),
         inverseDiagonal_(std::move(inverseDiagonal)) {
-    if constexpr (kParts<T> == 1) {
-      sliced_ = looksRegular(*strict_.pattern) && hasMildLinks(lower_, strict_, inverseDiagonal_);
-    }
+    if (!looksRegular(*strict_.pattern)) return;
+    wavefront_.emplace(*strict_.pattern, lower_);
+    if constexpr (kParts<T> == 1) sliced_ = hasMildLinks(lower_, strict_, inverseDiagonal_);
   }
 
   size_t bytes() const override { return strict_.bytes() + inverseDiagonal_.bytes(); }
@@ -142,14 +129,22 @@ class TriangularOf final : public Triangular {
   template <bool lower, class X>
   void solve(const X* x, X* y) const {
     const auto* diagonal = entriesFor<X>(inverseDiagonal_, singleDiagonal_);
+    const auto byRows = [&](const auto* values, size_t begin, size_t end) {
+      substitute<lower>(*strict_.pattern, values, diagonal, x, y, begin, end);
+    };
     if constexpr (kParts<X> == 1) {
       if (sliced_) {
-        const auto make = [&] { return std::make_shared<SlicedSubstitution<X>>(strict_); };
-        return std::get<Slices<X>>(slices_).get(make)->template solve<lower>(diagonal, x, y);
+        const auto make = [&] { return std::make_shared<SlicedFactor<X>>(strict_); };
+        const SlicedFactor<X>& factor = *std::get<Slices<X>>(slices_).get(make);
+        return wavefront_->sweep(kSingle<X>, [&](size_t begin, size_t end, bool padded) {
+          if (!padded || !factor.suits[begin / kWindowRows]) return byRows(strict_.values.data(), begin, end);
+          factor.slices.substitute(begin / kWindowRows, lower, diagonal, x, y);
+        });
       }
     }
-    substitute<lower>(*strict_.pattern, entriesFor<X>(strict_.values, singleValues_), diagonal, x, y, 0,
-                      rows);
+    const auto* values = entriesFor<X>(strict_.values, singleValues_);
+    if (!wavefront_) return byRows(values, 0, rows);
+    wavefront_->sweep(kSingle<X>, [&](size_t begin, size_t end, bool) { byRows(values, begin, end); });
   }
 
   /** `wide` in the precision of X. */
@@ -163,11 +158,12 @@ class TriangularOf final : public Triangular {
   }
 
   template <class X>
-  using Slices = Lazy<Shared<SlicedSubstitution<X>>>;
+  using Slices = Lazy<Shared<SlicedFactor<X>>>;
 
   const bool lower_;
   const Csr<T> strict_;
   const Buffer<T> inverseDiagonal_;
+  std::optional<Wavefront> wavefront_;
   bool sliced_ = false;
   Single singleValues_, singleDiagonal_;
   std::tuple<Slices<double>, Slices<float>> slices_;

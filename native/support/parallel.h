@@ -18,7 +18,7 @@ void runTasks(size_t count, void (*run)(const void*, size_t), const void* body);
 
 /**
  * Calls body(task) for each task below `count`, on the one pool of threads. When the pool is in
- * use the caller does all the work itself, so tasks must not wait for one another. If tasks throw,
+ * use the caller does all the work itself, so a task may wait only for work that has begun. If tasks throw,
  * the exception of the lowest one is rethrown.
  */
 template <class Body>

@@ -5,7 +5,7 @@ import { Scope } from "../../dist/core/scope.js";
 import { Space } from "../../dist/core/space.js";
 import { pack } from "../../dist/matrix/vectors.js";
 import { runtime } from "../../dist/native.js";
-import { expectClose, fromEntries, generator, multiply, randomVector } from "../support/index.js";
+import { expectClose, fromEntries, generator, multiply, randomVector, vectorOf } from "../support/index.js";
 
 const ORDER = 5000;
 
@@ -39,6 +39,41 @@ describe.each(runtime.instructionSets())("substitution with %s", (instructionSet
       expectClose(multiply(A, applyIn(single, ilu0(A), b)), b, single ? 1e-6 : 1e-14);
     }
   });
+
+  // Planes of 67² rows start anywhere in a window. The second shape reaches back two planes, which one thread solves.
+  test.each([
+    ["real", [1, 67, 4489]],
+    ["real", [1, 67, 4489, 8978]],
+    ["complex", [1, 67, 4489]],
+  ])(
+    "threads share a %s substitution on diagonals %j, and read no row before it is solved",
+    (field, reach) => {
+      runtime.useInstructionSet(instructionSet);
+      const [n, random] = [6 * 4489, generator(5)];
+      const number = (shift) => [shift + 0.6 * random() - 0.3, ...(field === "real" ? [] : [0.2 * random()])];
+      for (const turn of [(i) => i, (i) => n - 1 - i]) {
+        const entries = [];
+        for (let i = 0; i < n; i++) {
+          entries.push([turn(i), turn(i), ...number(2)]);
+          for (const distance of reach)
+            if (distance <= (distance < 4489 ? i % 4489 : i))
+              entries.push([turn(i), turn(i - distance), ...number(0)]);
+        }
+        const [A, b] = [fromEntries(n, n, entries, field), randomVector(n, field, random)];
+        const [alone, ...shared] = [1, 2, 5].map((threads) =>
+          Scope.run((scope) => {
+            const space = new Space(scope, n, field);
+            const [x, y] = [1, 1].map(() => space.load(pack(b, "b")));
+            space.set(y, [Number.NaN, y]);
+            ilu0(A).bind(scope).apply(x, y);
+            return vectorOf(space.store(y), field);
+          }, threads),
+        );
+        expectClose(multiply(A, alone), b, 1e-14);
+        for (const x of shared) expectClose(x, alone, 0);
+      }
+    },
+  );
 
   test("does not multiply links together that would overflow", () => {
     runtime.useInstructionSet(instructionSet);
