@@ -1,5 +1,6 @@
 // Lemieux, Tremblay, Thomas, Sedláček and Mysak, "Using the preconditioned Generalized Minimum RESidual
 // (GMRES) method to solve the sea-ice momentum equation".
+
 import {
   boolean,
   type Checks,
@@ -24,6 +25,7 @@ import {
   type VectorLike,
   widen,
 } from "../matrix/vectors.js";
+import type { Awaitable } from "./awaitable.js";
 import { type Call, runCall } from "./call.js";
 import {
   NONLINEAR_CHECKS,
@@ -201,7 +203,7 @@ class Picard {
  * The residual that is tested is A(x) x − b(x), with A and b taken at the x returned.
  */
 export function picard<X extends VectorLike>(
-  linearize: (x: Vector<FieldOf<X>>) => { A: OperatorLike<FieldOf<X>>; b: VectorLike },
+  linearize: (x: Vector<FieldOf<X>>) => Awaitable<{ A: OperatorLike<FieldOf<X>>; b: VectorLike }>,
   x0: X,
   options?: PicardOptions<FieldOf<X>>,
 ): NonlinearResult<FieldOf<X>>;

@@ -7,6 +7,7 @@ import { KrylovError } from "../errors.js";
 import type { SparseMatrix } from "../matrix/sparse.js";
 import type { Field, Vector } from "../matrix/vectors.js";
 import { PRECONDITIONERS } from "../preconditioners/catalogue.js";
+import type { Awaitable } from "./awaitable.js";
 import { Lease } from "./support/lease.js";
 import type { Unknowns } from "./system.js";
 
@@ -18,7 +19,7 @@ export interface PreconditioningOptions<F extends Field = Field, Extra extends u
    */
   preconditioner?: PreconditionerLike<F>;
   /** Builds a preconditioner at x, in place of `preconditioner`. */
-  preconditionerAt?(x: Vector<F>, ...extra: Extra): PreconditionerLike<F>;
+  preconditionerAt?(x: Vector<F>, ...extra: Extra): Awaitable<PreconditionerLike<F>>;
   /** Steps between builds; `Infinity` freezes the first. Default: whenever it has grown stale. */
   refreshEvery?: number;
 }

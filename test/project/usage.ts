@@ -68,3 +68,10 @@ u = (await promises.solve(A, u)).x;
 u = k.solveQp({ c: u }).x;
 A.multiply(u, b);
 k.ilu0(A).apply(u, b);
+
+// In a worker, callbacks may be asynchronous.
+await promises.newtonGmres(async (x) => x, b, {
+  jacobian: async () => A,
+  preconditionerAt: () => promises.ilu0(A),
+});
+await promises.picard(async (x) => ({ A, b: x }), b);

@@ -17,6 +17,7 @@ import {
 import type { OperatorLike } from "../../core/operator.js";
 import type { MatrixLike } from "../../matrix/matrix.js";
 import type { Field, RealVectorLike, Vector } from "../../matrix/vectors.js";
+import type { Awaitable } from "../awaitable.js";
 import { NONLINEAR_CHECKS, type NonlinearOptions, type NonlinearSettings } from "../frame.js";
 import {
   PRECONDITIONING_CHECKS,
@@ -38,7 +39,7 @@ export interface NewtonOptions<
 > extends NonlinearOptions<F>,
     PreconditioningOptions<F, Extra> {
   /** The Jacobian at x, as a matrix or an operator. Default: differences of F. */
-  jacobian?(x: Vector<F>, ...extra: JacobianExtra): OperatorLike<F>;
+  jacobian?(x: Vector<F>, ...extra: JacobianExtra): Awaitable<OperatorLike<F>>;
   /** A matrix whose stored entries mark the Jacobian's, which is then estimated, and preconditions. */
   sparsity?: MatrixLike;
   /** Default "mixed": forward within a GMRES cycle, and central for the residual at its end. */
