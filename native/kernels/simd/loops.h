@@ -11,6 +11,13 @@ constexpr size_t kGroup = 4;
 template <class T>
 constexpr size_t kInnerProducts = kParts<T> == 4 && kRegisterBytes < 64 ? 3 : kGroup;
 
+constexpr size_t kCacheLine = 64;
+
+/** Asks for the memory `bytes` beyond a stream's place, further ahead than the processor looks by itself. */
+KRYLOV_INLINE void readAhead(const void* place, ptrdiff_t bytes = 4096) {
+  __builtin_prefetch(reinterpret_cast<const void*>(reinterpret_cast<uintptr_t>(place) + bytes));
+}
+
 template <class T, size_t K>
 void dotGroup(size_t begin, size_t end, const T* const* v, const T* w, WideOf<T>* sums) {
   using S = Pack<T>;
@@ -141,7 +148,7 @@ KRYLOV_INLINE void multiplyLane(size_t begin, size_t end, const T* values, const
   typename S::Register sums[S::P] = {}, total = {};
   for (size_t step = begin; step < end; step++) {
     // The same place in the next slice, since the processor does not foresee these strides.
-    __builtin_prefetch(values + (step + end - begin) * kSliceRows);
+    readAhead(values + step * kSliceRows, (end - begin) * kSliceRows * sizeof(T));
     const auto x = S::load(entryOfX(step));
     KRYLOV_UNROLL for (int p = 0; p < S::P; p++) sums[p] += partsOf(values + step * kSliceRows)[p] * x;
   }
@@ -169,6 +176,7 @@ void multiplySlices(size_t slices, const uint32_t* starts, const Column* columns
     for (size_t step = starts[slice]; step < starts[slice + 1]; step++) {
       KRYLOV_UNROLL for (size_t pack = 0; pack < kPacks; pack++) {
         const size_t lane = pack * S::kEntries, slot = step * kSliceRows + lane;
+        if (lane * sizeof(T) % kCacheLine == 0) readAhead(values + slot);
         if constexpr (diagonal) {
           sums[pack] += S::multiply(S::load(values + slot), S::load(x + row + lane + columns[step]));
         } else {
