@@ -53,7 +53,7 @@ class Wavefront {
     bool padded;
   };
 
-  struct alignas(64) Progress {
+  struct alignas(kCacheLine) Progress {
     std::atomic<size_t> solved{0};
   };
 

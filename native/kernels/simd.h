@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "kernels/scalar.h"
+#include "support/memory.h"
 
 #if defined(__x86_64__)
 #include <xmmintrin.h>

@@ -185,7 +185,7 @@ SlicedMatrix<T>::SlicedMatrix(const Csr<WideOf<T>>& A)
 template <class T>
 void SlicedMatrix<T>::multiplyRows(const T* x, T* y, size_t begin, size_t end) const {
   const Simd<T>& loops = simd<T>();
-  alignas(64) RealOf<T> storage[kWindowRows * kParts<T>];
+  alignas(kCacheLine) RealOf<T> storage[kWindowRows * kParts<T>];
   T* lanes = reinterpret_cast<T*>(storage);
   for (size_t first = begin; first < end; first += kWindowRows) {
     const Window& window = layout_.windows[first / kWindowRows];

@@ -24,7 +24,6 @@ namespace {
 
 constexpr double kUnknown = std::numeric_limits<double>::infinity();
 constexpr size_t kMegabyte = 1 << 20;
-constexpr std::align_val_t kCacheLine{64};
 
 std::atomic<size_t> allocated{0};
 
@@ -104,9 +103,8 @@ void* mapHugePages(size_t bytes) {
 /** glibc's aligned allocation is many times slower than its plain one. The byte before the block is its
  * offset. */
 void* alignByHand(size_t bytes) {
-  constexpr auto line = size_t(kCacheLine);
-  char* block = static_cast<char*>(::operator new(bytes + line));
-  const size_t offset = line - reinterpret_cast<uintptr_t>(block) % line;
+  char* block = static_cast<char*>(::operator new(bytes + kCacheLine));
+  const size_t offset = kCacheLine - reinterpret_cast<uintptr_t>(block) % kCacheLine;
   block[offset - 1] = char(offset);
   return block + offset;
 }
@@ -144,7 +142,7 @@ void* allocate(size_t count, size_t size) {
 #ifdef KRYLOV_HUGE_PAGES
   void* data = bytes >= kMegabyte ? mapHugePages(bytes) : alignByHand(bytes);
 #else
-  void* data = ::operator new(bytes, kCacheLine);
+  void* data = ::operator new (bytes, std::align_val_t{kCacheLine});
 #endif
   allocated += bytes;
   return data;
@@ -160,7 +158,7 @@ void deallocate(void* data, size_t bytes) noexcept {
     ::operator delete(static_cast<char*>(data) - static_cast<char*>(data)[-1]);
   }
 #else
-  ::operator delete(data, kCacheLine);
+  ::operator delete (data, std::align_val_t{kCacheLine});
 #endif
 }
 

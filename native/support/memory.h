@@ -9,6 +9,8 @@
 
 namespace krylov {
 
+constexpr size_t kCacheLine = 64;
+
 /** Bytes that this process can still take, counting a container's limit; infinite if unknown. */
 double availableMemory();
 

@@ -9,6 +9,8 @@
 #include <system_error>
 #include <thread>
 
+#include "support/memory.h"
+
 namespace krylov {
 namespace {
 
@@ -60,7 +62,7 @@ class Pool {
   }
 
  private:
-  struct alignas(64) Lane {
+  struct alignas(kCacheLine) Lane {
     std::atomic<size_t> next;
     size_t end;
   };

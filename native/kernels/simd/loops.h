@@ -11,8 +11,6 @@ constexpr size_t kGroup = 4;
 template <class T>
 constexpr size_t kInnerProducts = kParts<T> == 4 && kRegisterBytes < 64 ? 3 : kGroup;
 
-constexpr size_t kCacheLine = 64;
-
 /** Asks for the memory `bytes` beyond a stream's place, further ahead than the processor looks by itself. */
 KRYLOV_INLINE void readAhead(const void* place, ptrdiff_t bytes = 4096) {
   __builtin_prefetch(reinterpret_cast<const void*>(reinterpret_cast<uintptr_t>(place) + bytes));
