@@ -4,6 +4,7 @@ import { diagonal, expectClose, fromEntries, generator, norm } from "../support/
 import {
   banded,
   columnResiduals,
+  columnsOf,
   complexBand,
   expectNear,
   expectSolved,
@@ -85,6 +86,15 @@ test.each([
     const median = steps.sort((a, b) => a - b)[steps.length >> 1];
     expect.soft(Math.abs(median / counts[k] - 1), `${matrix}: ${steps}`).toBeLessThanOrEqual(0.25);
   });
+});
+
+test.each([1, 2])("blockBicg solves for b beside A^%i b, whose residuals become dependent", (power) => {
+  const A = complexBand(80);
+  for (const seed of range(20)) {
+    const [b, c] = columnsOf(randomBlock(80, 2, A.field, seed + 1));
+    const C = fromColumns([b, range(power).reduce((v) => A.multiply(v), b), c]);
+    expectSolved(A, C, blockBicg(A, C, { maxIterations: 80 }));
+  }
 });
 
 test("the thesis's false convergence on M4 is not claimed", () => {

@@ -1,8 +1,17 @@
 // Block BiCG, after O'Leary.
-import { solve } from "../../core/small/decompositions.js";
+import { singularValues, solve } from "../../core/small/decompositions.js";
+import type { SmallMatrix } from "../../core/small/matrix.js";
 import { defineBlockSolver } from "./define.js";
 import { orthonormalise } from "./orthonormal.js";
 import { type Recurrence, shortRecurrence } from "./seeded.js";
+
+/** A direction that one step shrinks by this much more than another is left as rounding errors. */
+const VANISHED = 1e-10;
+
+function conditionOf(G: SmallMatrix): number {
+  const values = singularValues(G);
+  return values[0] / values[values.length - 1];
+}
 
 function iterate(run: Recurrence): void {
   const { blocks, X, restarts } = run;
@@ -27,6 +36,8 @@ function iterate(run: Recurrence): void {
     const next = blocks.products([S], R);
     const [beta, shadowBeta] = [solve(G, next), solve(G.adjoint(), next.adjoint())];
     if (!beta || !shadowBeta) break;
+    // Columns such as b and A b become dependent on the way, and a fresh start drops one.
+    if (conditionOf(G) < VANISHED * conditionOf(next)) break;
     blocks.set([P], [P], beta);
     space.set(P, [1, P], [1, R]);
     blocks.set([Q], [Q], shadowBeta);
